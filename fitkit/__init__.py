@@ -1,0 +1,1 @@
+"""Refit heat-transfer correlations to measurement campaigns."""

@@ -1,0 +1,57 @@
+"""The `fitkit` command. Each module here is a thin layer over the library, which it imports only when run."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from fitkit.errors import FitkitError
+from fitkit.version import __version__
+
+# Each is the function `command` in the module of that name.
+COMMANDS = (
+    *("run", "fit", "compare", "predict", "plan", "add", "check"),
+    *("list", "show", "verify", "curve", "reduce", "simulate"),
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fitkit {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
+) -> None:
+    """Refit heat-transfer correlations to measurements, and compare them by E1, E2 and E3."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run one command. The status is 0 for done, 1 for a fit or check that failed, 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A legacy Windows console lacks ± and Greek letters.
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        app.command(name)(import_module(f"fitkit.cli.{name}").command)
+    try:
+        app(arguments, prog_name="fitkit")
+    except FitkitError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return error.exit_status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0

@@ -1,0 +1,1 @@
+"""Correlations: the type, formulas, and one module for each physical topic."""

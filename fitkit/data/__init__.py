@@ -1,0 +1,1 @@
+"""Campaigns: reading, storing, checking and simulating them."""

@@ -1,0 +1,1 @@
+"""Arithmetic as text: parsed against a whitelist, evaluated and differentiated without `eval`."""

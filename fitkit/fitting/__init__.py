@@ -1,0 +1,1 @@
+"""The solve, its uncertainty, and the error statistics."""

@@ -1,0 +1,32 @@
+"""Monde's error statistics, from e = 1 − predicted/measured."""
+
+import numpy as np
+
+from fitkit.arrays import Floats
+
+BANDS = (10, 20, 30)
+STATISTICS = ("N", "E1", "E2", "E3", *(f"within_{band}" for band in BANDS))
+
+
+def relative_errors(measured: Floats, predicted: Floats) -> Floats:
+    """e for each row; NaN where the measured value is zero or there is no prediction."""
+    with np.errstate(all="ignore"):
+        errors = 1 - predicted / measured
+    return np.where(np.isfinite(errors), errors, np.nan)
+
+
+def error_statistics(measured: Floats, predicted: Floats) -> dict[str, float]:
+    """N, E1 = mean(e), E2 = mean(|e|), E3 = √mean(e²), and the shares of rows with |e| inside each band.
+
+    N counts the rows that have an e. With none, the rest are NaN.
+    """
+    errors = relative_errors(measured, predicted)
+    errors = errors[~np.isnan(errors)]
+    if not errors.size:
+        return dict.fromkeys(STATISTICS, np.nan) | {"N": 0}
+    sizes = np.abs(errors)
+    # 1 − 0.7 is 0.30000000000000004, which is within 30 %.
+    shares = [np.mean(sizes <= band / 100 + 1e-12) for band in BANDS]
+    with np.errstate(over="ignore"):
+        means = (errors.mean(), sizes.mean(), np.sqrt(np.mean(errors**2)), *shares)
+    return dict(zip(STATISTICS, (errors.size, *map(float, means)), strict=True))

@@ -1,0 +1,1 @@
+"""Quantities, units, fluid properties and the rules that derive one quantity from others."""

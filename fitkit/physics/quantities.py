@@ -1,0 +1,131 @@
+"""The named physical variables: their SI units, symbols and usual other names."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["condition", "measured", "group", "property"]
+Sign = Literal["positive", "non-negative", "any"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A variable that a column supplies or a rule derives.
+
+    `unit` is the SI unit of its values ("" for a pure number), `symbol` is LaTeX, `log` says that the
+    field plots it on a logarithmic axis, and `difference` that °C or °F mean a temperature step.
+    """
+
+    name: str
+    kind: Kind
+    unit: str
+    symbol: str
+    meaning: str
+    aliases: tuple[str, ...] = ()
+    sign: Sign = "positive"
+    log: bool = False
+    difference: bool = False
+
+
+_FLUX, _COEFFICIENT = "W/m^2", "W/m^2/K"
+
+_CONDITIONS = [
+    Quantity("fluid", "condition", "", r"\mathrm{fluid}", "fluid", ("working fluid", "refrigerant"), "any"),
+    Quantity("P", "condition", "Pa", "P", "absolute pressure", ("pressure", "press", "P_sat", "system pressure")),
+    Quantity("T_sat", "condition", "K", r"T_\mathrm{sat}", "saturation temperature", ("Tsat",)),
+    Quantity("T_w", "condition", "K", r"T_\mathrm{w}", "wall temperature", ("Tw", "T_wall")),
+    Quantity("T_b", "condition", "K", r"T_\mathrm{b}", "bulk temperature", ("Tb", "T_bulk")),
+    Quantity(
+        "dT", "condition", "K", r"\Delta T", "difference between wall and saturation temperature",
+        ("ΔT", "delta_T", "dT_sat", "superheat", "wall superheat"), log=True, difference=True,
+    ),
+    Quantity(
+        "dT_wall", "condition", "K", r"T_\mathrm{w}-T_\mathrm{sat}", "wall minus saturation temperature",
+        sign="any", difference=True,
+    ),
+    Quantity(
+        "dT_sub", "condition", "K", r"\Delta T_\mathrm{sub}", "saturation minus bulk temperature",
+        sign="any", difference=True,
+    ),
+    Quantity(
+        "dT_h", "condition", "K", r"\Delta T_h", "temperature difference on which h is defined",
+        log=True, difference=True,
+    ),
+    Quantity("D", "condition", "m", "D", "diameter or length scale", ("diameter", "tube diameter")),
+    Quantity("L", "condition", "m", "L", "heated or cooled length", ("length", "heated length")),
+    Quantity("x", "condition", "m", "x", "distance from the inlet", sign="non-negative"),
+    Quantity("gap", "condition", "m", "d", "channel gap"),
+    Quantity("tilt", "condition", "rad", r"\theta", "tilt from the vertical, positive facing up", sign="any"),
+    Quantity("theta", "condition", "rad", r"\theta", "angle from facing up", sign="non-negative"),
+    Quantity("G", "condition", "kg/m^2/s", "G", "mass flux", ("mass velocity",), log=True),
+    Quantity("u", "condition", "m/s", "u", "velocity", ("bulk velocity",), "non-negative"),
+    Quantity("dh_in", "condition", "J/kg", r"\Delta h_\mathrm{in}", "inlet subcooling enthalpy", ("DHin",), "any"),
+    Quantity("x_out", "condition", "", r"x_\mathrm{out}", "outlet quality", ("exit quality", "Xchf"), "any"),
+    Quantity("fill", "condition", "", "V^{+}", "fill ratio", ("filling ratio",)),
+    Quantity("g", "condition", "m/s^2", "g", "gravitational acceleration"),
+    Quantity("P_reduced", "group", "", r"P/P_\mathrm{c}", "reduced pressure"),
+]  # fmt: skip
+
+_MEASURED = [
+    Quantity("q_c", "measured", _FLUX, r"q_\mathrm{c}", "critical heat flux", ("CHF", "q_chf", "qc", "q_cr", "q_crit"), log=True),
+    Quantity("q", "measured", _FLUX, "q", "heat flux", log=True),
+    Quantity("h", "measured", _COEFFICIENT, "h", "heat transfer coefficient", ("HTC",), log=True),
+    Quantity("Q", "measured", "W", "Q", "heat load"),
+]  # fmt: skip
+
+_GROUPS = [
+    Quantity("x_de", "group", "", r"x/d_\mathrm{e}", "distance over equivalent diameter", ("x/de", "x/d_e"), "non-negative"),
+    Quantity("L_D", "group", "", "L/D", "length over diameter", ("L/D",), log=True),
+    Quantity("Bo", "group", "", r"\mathrm{Bo}", "Bond number", log=True),
+    Quantity("Phi", "group", "", r"\Phi", "dimensionless critical heat flux", ("Φ",), log=True),
+    Quantity("j_star", "group", "", "j^{*}", "dimensionless vapour velocity", ("j*",)),
+    Quantity("Ku", "group", "", r"\mathrm{Ku}", "Kutateladze number", log=True),
+    Quantity("rho_ratio", "group", "", r"\rho_\mathrm{l}/\rho_\mathrm{v}", "density ratio", log=True),
+    Quantity("Re_film", "group", "", r"\mathrm{Re}^{*}", "film Reynolds number", ("Re*",), log=True),
+    Quantity("Nu_star", "group", "", r"\mathrm{Nu}^{*}", "condensation number", ("Nu*",), log=True),
+    Quantity("S", "group", "", "S", "film surface tension number"),
+    Quantity("Re", "group", "", r"\mathrm{Re}", "Reynolds number", log=True),
+    Quantity("Pr", "group", "", r"\mathrm{Pr}", "Prandtl number", log=True),
+    Quantity("Gr", "group", "", r"\mathrm{Gr}", "Grashof number", log=True),
+    Quantity("Nu", "group", "", r"\mathrm{Nu}", "Nusselt number", log=True),
+    Quantity("We", "group", "", r"\mathrm{We}", "Weber number", log=True),
+    Quantity("C_w", "group", "", r"C_\mathrm{w}", "Fanning friction factor", log=True),
+]  # fmt: skip
+
+_PHASE_PROPERTIES = {
+    "rho": ("kg/m^3", r"\rho", "density"),
+    "mu": ("Pa*s", r"\mu", "viscosity"),
+    "k": ("W/m/K", "k", "thermal conductivity"),
+    "cp": ("J/kg/K", "c", "specific heat"),
+}
+_PHASES = {
+    "l": ("l", "saturated liquid"),
+    "v": ("v", "saturated vapour"),
+    "l_film": ("lf", "condensate film"),
+    "v_film": ("vf", "vapour film"),
+    "b": ("b", "bulk"),
+}
+_PROPERTIES = [
+    *(
+        Quantity(
+            f"{stem}_{phase}",
+            "property",
+            unit,
+            rf"{symbol}_\mathrm{{{'p,' if stem == 'cp' else ''}{subscript}}}",
+            f"{where} {meaning}",
+        )
+        for phase, (subscript, where) in _PHASES.items()
+        for stem, (unit, symbol, meaning) in _PHASE_PROPERTIES.items()
+    ),
+    Quantity("h_fg", "property", "J/kg", r"h_\mathrm{fg}", "latent heat", ("hfg",)),
+    Quantity("sigma", "property", "N/m", r"\sigma", "surface tension"),
+    Quantity("sigma_film", "property", "N/m", r"\sigma_\mathrm{f}", "condensate film surface tension"),
+    Quantity("expansion_b", "property", "1/K", r"\beta_\mathrm{b}", "bulk expansion coefficient", sign="any"),
+    Quantity("T_l_film", "property", "K", r"T_\mathrm{lf}", "condensate film temperature"),
+    Quantity("T_v_film", "property", "K", r"T_\mathrm{vf}", "vapour film temperature"),
+    Quantity("P_crit", "property", "Pa", r"P_\mathrm{c}", "critical pressure"),
+]
+
+QUANTITIES: dict[str, Quantity] = {q.name: q for q in (*_CONDITIONS, *_MEASURED, *_GROUPS, *_PROPERTIES)}
+
+# Quantities in one family restate the same measurement, so a prediction of one replaces them all.
+FAMILIES = (("q_c", "Phi", "j_star", "Ku"), ("q", "h", "Q", "Nu", "Nu_star", "Re_film"))

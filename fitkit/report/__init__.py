@@ -1,0 +1,1 @@
+"""Views of results: tables, figures and pages. Nothing here computes a result."""
