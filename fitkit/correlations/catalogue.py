@@ -7,7 +7,7 @@ from fitkit.correlations.correlation import Correlation
 from fitkit.errors import InputError, nearest
 
 # Each module lists its correlations in CORRELATIONS.
-_TOPICS: tuple[str, ...] = ()
+_TOPICS = ("channel_chf", "condensation", "thermosyphon", "pool_boiling", "flow_boiling", "single_phase")
 
 
 @cache
