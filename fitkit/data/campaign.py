@@ -19,10 +19,10 @@ Origin = Literal["measured", "digitised", "calculated", "simulated", "unstated"]
 class Campaign:
     """Measurements, a row each.
 
-    `table` holds float64 columns in SI and text columns; its index is the row number, from 1.
+    `table` holds float64 columns in SI and text columns; its index counts the file's rows from 0.
     `units` gives each numeric column's SI unit: "" for a pure number, None where the file gave none.
     `headers` gives the file's own name for each column that was renamed to a quantity.
-    `lines[row - 1]` is the row's line in the file. `excluded` counts, by reason, the rows already taken out.
+    `lines[index]` is a row's line in the file. `excluded` counts, by reason, the rows already taken out.
     `warnings` are doubts from reading; `notes` say how something was read. Both go into every result.
     """
 
@@ -59,9 +59,9 @@ class Campaign:
 
     def place(self, position: int) -> str:
         """Name the row at `position` for a message: "rig.csv, row 12 (line 13)"."""
-        row = int(self.table.index[position])
-        line = "" if self.lines is None else f" (line {self.lines[row - 1]})"
-        return f"{self.source or self.name}, row {row}{line}"
+        index = int(self.table.index[position])
+        line = "" if self.lines is None else f" (line {self.lines[index]})"
+        return f"{self.source or self.name}, row {index + 1}{line}"
 
     def keep(self, rows: Mask, reason: str) -> "Campaign":
         """The marked rows. The others are counted under `reason`."""
