@@ -1,0 +1,1 @@
+"""Boiling curves, by the method of Tatsumoto et al., for any fluid."""
