@@ -1,0 +1,207 @@
+"""Loading a campaign from its name, its folder, a table file or a DataFrame."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias, cast
+
+import pandas as pd
+
+from fitkit.data.campaign import Campaign, Origin
+from fitkit.data.readers.formats import read_table
+from fitkit.data.readers.frames import frame_table
+from fitkit.data.readers.grid import RawTable, Reading
+from fitkit.data.readers.limits import read_bytes
+from fitkit.data.selection import select
+from fitkit.data.store import DATA_FILE, FACTS_FILE, campaign_names, checked_origin, find_campaign, read_facts
+from fitkit.data.tidying import tidy
+from fitkit.errors import InputError, nearest
+from fitkit.physics.units import parse_value
+
+Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Campaign
+Pairs: TypeAlias = Mapping[str, Any] | Iterable[str] | None
+Texts: TypeAlias = str | Iterable[str] | None
+
+
+def load(
+    data: Data,
+    *,
+    set: Pairs = None,
+    column: Pairs = None,
+    where: Texts = None,
+    name: str | None = None,
+    origin: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: int | None = None,
+    skip: Texts = None,
+    missing: Texts = None,
+    fill_down: Texts = None,
+    ambient: str | None = None,
+) -> Campaign:
+    """Read measurements into a campaign, in SI.
+
+    `data` is a campaign's name, its folder, a table file, or a DataFrame with headers such as "P [MPa]".
+    `set={"P": "0.1 MPa"}` adds a constant column, `column={"q_c [W/cm^2]": "Burnout"}` says what a column
+    holds, and `where="x_out < 0"` keeps some rows. The other keywords settle an ambiguous file, as the
+    options of the same names do: see docs/data.md.
+    """
+    choices, constants = pairs(column, "--column", "q_c [W/cm^2]=Burnout"), pairs(set, "--set", "P=0.1 MPa")
+    settings = (sheet, encoding, separator, decimal, header, _texts(skip), _texts(missing), _texts(fill_down))
+    reading = Reading("", *settings)
+    if isinstance(data, Campaign) and not choices and not constants:
+        campaign = data
+    else:
+        campaign, table, reading = _open(data, reading, name)
+        result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
+        frame = result.frame(table.size)
+        campaign = replace(
+            campaign,
+            table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
+            units=result.units,
+            headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
+            notes=tuple(dict.fromkeys((*campaign.notes, *reading.notes))),
+            warnings=tuple(dict.fromkeys((*campaign.warnings, *reading.warnings))),
+        )
+    if origin is not None:
+        origin = checked_origin(origin, "--origin")
+        if campaign.origin == "simulated" != origin:
+            raise InputError(
+                f"{campaign.source or campaign.name} is simulated, and cannot be called {origin}."
+            )
+        campaign = replace(campaign, origin=cast(Origin, origin))
+    if name is not None:
+        campaign = replace(campaign, name=name)
+    for condition in _texts(where):
+        campaign = select(campaign, condition)
+    return campaign
+
+
+def pairs(given: Pairs, option: str, example: str) -> dict[str, Any]:
+    """An option's NAME=VALUE texts as a mapping."""
+    if given is None or isinstance(given, Mapping):
+        return dict(given or {})
+    found: dict[str, Any] = {}
+    for text in _texts(given):
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f'{option} {text!r}: write a name, = and a value, as in {option} "{example}".')
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} twice, as {found[name]!r} and {value!r}. Keep one.")
+    return found
+
+
+def ambient_pressure(text: str | None) -> float | None:
+    """The pressure that --ambient states, in Pa."""
+    if text is None:
+        return None
+    try:
+        pressure = parse_value(text, "P")
+        is_gauge = pressure != parse_value(text, "P", ambient=0)
+    except InputError as error:
+        raise InputError(f"--ambient: {error}") from None
+    if is_gauge or not 0 < pressure < float("inf"):
+        raise InputError(f'--ambient {text!r}: give a positive absolute pressure, such as "98 kPa".')
+    return pressure
+
+
+def _texts(given: Texts) -> list[str]:
+    if given is None:
+        return []
+    return (
+        [str(text) for text in given]
+        if isinstance(given, Iterable) and not isinstance(given, str)
+        else [str(given)]
+    )
+
+
+def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, RawTable, Reading]:
+    """The campaign's facts, its raw table, and the reading under the source's label."""
+    if isinstance(data, Campaign):
+        table = frame_table(data.table)
+        for raw in table.columns:
+            raw.unit = data.units.get(raw.header)
+        return data, table, replace(reading, label=data.source or data.name)
+    if isinstance(data, pd.DataFrame):
+        table = frame_table(data)
+        if not table.size:
+            raise InputError("The DataFrame has no rows.")
+        checksum = hashlib.sha256(repr(list(data.columns)).encode())
+        for raw in table.columns:
+            checksum.update(
+                raw.numbers.tobytes() if raw.numbers is not None else repr(raw.cells.to_pylist()).encode()
+            )
+        origin = "simulated" if data.attrs.get("origin") == "simulated" else "unstated"
+        campaign = Campaign(
+            name or "DataFrame", data, origin=cast(Origin, origin), checksum=checksum.hexdigest()
+        )
+        return campaign, table, replace(reading, label=campaign.name)
+    if not isinstance(data, str | os.PathLike):
+        raise InputError(
+            f"Cannot load a {type(data).__name__}. Give a campaign's name, a file or a DataFrame."
+        )
+    return _open_file(os.fspath(data), reading)
+
+
+def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Reading]:
+    path = locate(source)
+    is_stored = path.name == DATA_FILE and (path.with_name(FACTS_FILE).exists() or not os.path.isfile(source))  # noqa: PTH113
+    facts = read_facts(path.parent) if is_stored else {}
+    name = path.resolve().parent.name if is_stored else path.stem
+    reading = replace(reading, label=source, stored=is_stored)
+    content = read_bytes(path, reading)
+    table = read_table(content, reading)
+    if not table.size:
+        raise reading.error("it has no rows of data.")
+    origin = "simulated" if table.origin == "simulated" else facts.get("origin", table.origin or "unstated")
+    if is_stored and origin == "simulated" and "simulated" not in name.casefold():
+        raise InputError(
+            f"{path.parent} holds simulated rows, which must say so in their campaign's name. "
+            f"Rename the folder to {name}-simulated."
+        )
+    campaign = Campaign(
+        name,
+        pd.DataFrame(),
+        origin=cast(Origin, origin),
+        citation=facts.get("citation", ""),
+        licence=facts.get("licence", ""),
+        description=facts.get("description", ""),
+        source=source,
+        checksum=hashlib.sha256(content).hexdigest(),
+        lines=table.lines,
+        notes=tuple(map(str, facts.get("notes", ()))),
+    )
+    return campaign, table, reading
+
+
+def locate(source: str) -> Path:
+    """The table file that DATA means: a file, then a campaign's folder, then a campaign's name."""
+    if re.match(r"[a-z]{2,}://", source):
+        raise InputError(f"{source} is an address. Download the file, and give its path.")
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser raises for "~$rig.xlsx".
+    exists, is_folder = os.path.exists(path), os.path.isdir(path)  # noqa: PTH110, PTH112 - these never raise.
+    if exists and not is_folder:
+        return path
+    if folder := path if is_folder and (path / DATA_FILE).is_file() else find_campaign(source):
+        return folder / DATA_FILE
+    if is_folder:
+        raise InputError(
+            f"{source} is a folder without a {DATA_FILE}, so it is no campaign. Name a file in it."
+        )
+    neighbours = [str(path.with_name(name)) for name in _files_in(path.parent)] if path.name else []
+    raise InputError(
+        f"There is no file or campaign {source!r}.{nearest(source, [*campaign_names(), *neighbours])} "
+        "`fitkit list` shows the campaigns."
+    )
+
+
+def _files_in(folder: Path) -> list[str]:
+    try:
+        return [path.name for path in folder.iterdir()][:2000]
+    except (OSError, ValueError):
+        return []

@@ -1,0 +1,1 @@
+"""Reading table files as people really save them."""

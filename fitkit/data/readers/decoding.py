@@ -1,0 +1,99 @@
+"""Text in any usual encoding, as UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from fitkit.data.readers.grid import Reading, shortened
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows writes more signs than strict Shift-JIS and Latin-1 have.
+_SUPERSETS = {"shift_jis": "cp932", "iso8859-1": "cp1252"}
+_CODE_PAGES = [*(f"cp125{n}" for n in range(9)), "cp932", "gb18030", "cp949", "cp950", "euc_jp"]
+_WESTERN = re.compile(r"(?:[\0-\x7f]|[À-ÿ°µ²³¹±·§©®ºªœŒšŠžŽ€£‰–—‘’“”„…•«»½¼\xa0]{1,3}(?![^\0-\x7f]))*+")
+_JAPANESE = re.compile(r"[ぁ-ヿΑ-ω℃°±×−Ⅰ-Ⅻ①-⑳㌀-㏿！-～]|[一-鿿]{2}|(?<![A-Za-z])[一-鿿](?![A-Za-z])")
+_SAMPLE_LINES = 500
+
+
+def to_utf8(content: bytes, reading: Reading) -> bytes:
+    """The text of a file. A code page cannot be told for certain, so a guess is said aloud."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or _chosen(reading) or _unmarked_utf16(content) or "utf-8"
+    if b"\0" in content.rstrip(b"\0") and not encoding.startswith(("utf-16", "utf-32")):
+        raise reading.error("this is not a text table, a workbook or a Parquet file. Save the table as CSV.")
+    if not (encoding == "utf-8" and content.isascii()):
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError as error:
+            if marked or reading.encoding or encoding != "utf-8":
+                line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                raise reading.error(f"this is not {encoding} text. Name it with --encoding.", line) from None
+            content = _from_code_page(content, reading).encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # Joined files keep their marks, and old programs end a file with Ctrl-Z.
+    return content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0")
+
+
+def _chosen(reading: Reading) -> str | None:
+    if reading.encoding is None:
+        return None
+    try:
+        b"".decode(reading.encoding), "a".encode(reading.encoding)
+        name = codecs.lookup(reading.encoding).name
+    except (LookupError, ValueError):
+        raise reading.error(
+            f"--encoding {reading.encoding!r} is not known. Usual ones are utf-8, utf-16, cp1252 and shift-jis."
+        ) from None
+    return _SUPERSETS.get(name, name)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits and separators leave every second byte zero."""
+    sample = content[:20_000]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 5:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(content: bytes, reading: Reading) -> str:
+    lines = enumerate(content.splitlines(), 1)
+    foreign = [(number, line) for number, line in lines if not line.isascii()][:_SAMPLE_LINES]
+    encoding = _guess(b"\n".join(line for _, line in foreign))
+    if encoding is None or (text := _decoded(content, encoding)) is None:
+        raise reading.error(
+            "this is not UTF-8, and its encoding is unclear. Name it, as in --encoding cp1252 or shift-jis.",
+            foreign[0][0],
+        )
+    number, line = foreign[0]
+    reading.warn(
+        f"it is not UTF-8, and was read as {'Shift-JIS' if encoding == 'cp932' else encoding}. "
+        f"If line {number} should not read {shortened(line.decode(encoding))}, pass --encoding."
+    )
+    return text
+
+
+def _guess(sample: bytes) -> str | None:
+    """A table has too few letters for statistics, so the two usual cases are told by their signs."""
+    if (western := _decoded(sample, "cp1252")) and _WESTERN.fullmatch(western):
+        return "cp1252"
+    japanese = _decoded(sample, "cp932") or ""
+    if _JAPANESE.search(japanese) and len(re.findall("[｡-ﾟ]", japanese)) <= len(_JAPANESE.findall(japanese)):
+        return "cp932"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252" if western else None
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return None

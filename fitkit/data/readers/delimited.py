@@ -1,0 +1,215 @@
+"""Text split into cells. Regular stretches go through Arrow's parser, the rest through Python's."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from fitkit.data.readers.grid import Cells, Grid, Reading, marks
+from fitkit.data.readers.limits import MAX_LINE_BYTES, check_shape
+from fitkit.data.readers.numerals import is_number
+
+SPACES, WIDE_SPACES = " ", "  "
+COMMENT_SIGNS = ("#", "%", "//", "!")
+_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "whitespace": SPACES, "comma": ",", "semicolon": ";"}
+# Commas and spaces also occur inside cells, so they need more evidence.
+_ODDS = {"\t": 1.4, ";": 1.3, "|": 1.2, ",": 1.1, SPACES: 1.2, WIDE_SPACES: 1.15}
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_BLOCK_BYTES = 2**20
+_HEAD_BYTES = 2**17
+
+
+def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Grid:
+    """The cells of UTF-8 text. The user's separator comes first, then the one the file declares."""
+    stream = io.BytesIO(text)
+    if declared := re.match(rb'"?sep=(.)"?[,;\t]*\n', text[:200], re.IGNORECASE):
+        stream.seek(declared.end())
+        separator = declared[1].decode(errors="replace")
+    head = text[stream.tell() : _HEAD_BYTES].decode(errors="ignore").split("\n")
+    first_line = line = 2 if declared else 1
+    separator = _chosen(reading) or separator or _sniff(head[:-1] if len(text) > _HEAD_BYTES else head)
+    blocks = []
+    while block := stream.read(_BLOCK_BYTES if blocks else _HEAD_BYTES):
+        rest = stream.readline(MAX_LINE_BYTES)
+        if len(rest) + len(block) - block.rfind(b"\n") > MAX_LINE_BYTES:
+            raise reading.error(
+                f"a line is over the limit of {MAX_LINE_BYTES:,} bytes.", line + block.count(b"\n")
+            )
+        block, start = block + rest, stream.tell() - len(block) - len(rest)
+        cells = _regular(block, separator, line, reading) or _irregular(
+            block, stream, separator, line, reading
+        )
+        blocks.append(_without_blanks(cells, reading))
+        line += text.count(b"\n", start, stream.tell())
+        check_shape(sum(map(len, blocks)), max(len(each.columns) for each in blocks), reading)
+    texts = dict(enumerate(head, first_line)) if separator == SPACES else {}
+    return _joined(blocks, separator, texts)
+
+
+def grid_of(rows: Sequence[Sequence[str]], lines: Sequence[int], reading: Reading) -> Grid:
+    """A grid from rows of text, as a sheet gives them."""
+    cells = _from_lists(pa.array(rows, pa.list_(pa.string())), lines, reading)
+    return _joined([_without_blanks(cells, reading)], None, {})
+
+
+def _chosen(reading: Reading) -> str | None:
+    if reading.separator is None:
+        return None
+    separator = _NAMES.get(reading.separator.casefold(), reading.separator)
+    if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\r\n\0':
+        raise reading.error(f"--separator {reading.separator!r}: give one sign such as ';', or tab or space.")
+    return separator
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    if separator == WIDE_SPACES:
+        return re.split(r"\s{2,}|\t", line.strip())
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _sniff(head: list[str]) -> str:
+    """The separator that turns most of the text into numbers, in rows of one width under a header."""
+    lines = [line[:5000] for line in head if line.strip()]
+    plain = [line for line in lines if not line.lstrip().startswith(COMMENT_SIGNS)]
+    lines = plain if len(plain) > 1 else lines
+    lines = lines[:80] + lines[80:][-40:]
+    present = [separator for separator in _ODDS if any(separator in line for line in lines)]
+    scores = {separator: _ODDS[separator] * _score(lines, separator) for separator in present}
+    if lines and not scores.get("\t"):
+        scores["\t"] = _score(lines, "\t")  # One column, perhaps of decimal commas.
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    return next((separator for separator in "\t;|" if lines and separator in lines[0]), ",")
+
+
+def _score(lines: list[str], separator: str) -> float:
+    by_width: defaultdict[int, float] = defaultdict(float)
+    headed, is_spaced = set(), separator in (SPACES, WIDE_SPACES)
+    for line in lines:
+        cells = [cell.strip() for cell in _split(line, separator)]
+        numbers = "".join(filter(is_number, cells))
+        is_cut_wrongly = is_spaced and any(
+            re.search(r"[,;|]\d|\d[,;|]", c) for c in cells if not is_number(c)
+        )
+        by_width[len(cells)] += len(numbers) / len(line.strip()) * (0.2 if is_cut_wrongly else 1)
+        if not numbers and not by_width[len(cells)] and not is_spaced:
+            headed.add(len(cells))
+    if max(by_width) > 1:
+        by_width.pop(1, None)
+    return max(
+        score * (1.5 if width in headed or separator in "\t;|" else 1) for width, score in by_width.items()
+    )
+
+
+def _regular(block: bytes, separator: str, line: int, reading: Reading) -> Grid | None:
+    """A block in which every line is one row of the same width; None for any other."""
+    lines = np.arange(line, line + block.count(b"\n") + (not block.endswith(b"\n")))
+    if separator == SPACES and b'"' not in block:
+        texts = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n").flatten()
+        return _from_lists(pc.ascii_split_whitespace(pc.ascii_trim_whitespace(texts)), lines, reading)
+    if separator in (SPACES, WIDE_SPACES) or (
+        b'"' in block and (block.count(b'"') % 2 or (f"{separator} ".encode() in block and b' "' in block))
+    ):
+        return None
+    width = len(_split(block[: block.find(b"\n")].decode(errors="ignore")[:100_000], separator)) or 1
+    check_shape(1, width, reading)
+    names = [str(number) for number in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != len(lines):
+        return None
+    return Grid([column.combine_chunks() for column in table.columns], lines, np.full(len(lines), width))
+
+
+def _irregular(block: bytes, stream: io.BytesIO, separator: str, line: int, reading: Reading) -> Grid:
+    """Any block. A quoted cell may run on past its end, into the stream."""
+    texts = block.decode().removesuffix("\n").split("\n")
+    if separator in (SPACES, WIDE_SPACES):
+        rows, lines = [_split(text, separator) for text in texts], list(range(line, line + len(texts)))
+    else:
+        rows, lines = [], []
+        waiting = chain(texts, (more.decode().removesuffix("\n") for more in stream))
+        number = line
+        while number < line + len(texts):
+            text = next(waiting)
+            lines.append(number)
+            if '"' not in text or (text.count('"') % 2 and text.startswith(COMMENT_SIGNS)):
+                rows.append(text.split(separator))
+            elif reading.skip and reading.skipped(np.array([number]))[0]:
+                rows.append([])
+            else:
+                cells, used = _quoted_row(text, waiting, separator, number, reading)
+                rows.append(cells)
+                number += used - 1
+            number += 1
+    return _from_lists(pa.array(rows, pa.list_(pa.string())), lines, reading)
+
+
+def _quoted_row(
+    text: str, waiting: Iterator[str], separator: str, line: int, reading: Reading
+) -> tuple[list[str], int]:
+    """One row and the number of its lines. A quote left open would swallow the rows after it."""
+
+    def pieces() -> Iterator[str]:
+        yield f"{text}\n"
+        for more in waiting:
+            if text.count(separator) <= more.count(separator) > 0 and '"' not in more:
+                if sum(is_number(cell.strip()) for cell in more.split(separator)) > 1:
+                    break
+            yield f"{more}\n"
+        raise csv.Error
+
+    reader = csv.reader(pieces(), delimiter=separator, skipinitialspace=True)
+    try:
+        return next(reader), reader.line_num
+    except csv.Error:
+        raise reading.error(
+            f"a quote opens here and is never closed. Close it, or pass --skip {line}.", line
+        ) from None
+
+
+def _from_lists(rows: Cells, lines: Sequence[int] | Cells, reading: Reading) -> Grid:
+    offsets = rows.offsets.to_numpy().astype(np.intp)
+    widths, cells = np.diff(offsets), pa.concat_arrays([rows.values, pa.array([""])])
+    width = int(widths.max(initial=1))
+    check_shape(len(rows), width, reading)
+    columns = [cells.take(np.where(widths > n, offsets[:-1] + n, len(cells) - 1)) for n in range(width)]
+    return Grid(columns, np.asarray(lines, dtype=np.intp), widths)
+
+
+def _without_blanks(block: Grid, reading: Reading) -> Grid:
+    columns = [pc.utf8_trim_whitespace(column) for column in block.columns]
+    filled = np.zeros(len(block), dtype=bool)
+    for column in columns:
+        if not filled.all():
+            filled |= marks(pc.not_equal(column, ""))
+    return Grid(columns, block.lines, block.widths).only(filled & ~reading.skipped(block.lines))
+
+
+def _joined(blocks: list[Grid], separator: str | None, texts: dict[int, str]) -> Grid:
+    blanks = pa.repeat("", max(map(len, blocks), default=0))
+    columns = [
+        pa.chunked_array(
+            [b.columns[n] if n < len(b.columns) else blanks[: len(b)] for b in blocks], pa.string()
+        )
+        for n in range(max((len(block.columns) for block in blocks), default=1))
+    ]
+    nothing = np.zeros(0, dtype=np.intp)
+    lines = np.concatenate([nothing, *(block.lines for block in blocks)])
+    return Grid(columns, lines, np.concatenate([nothing, *(b.widths for b in blocks)]), separator, texts)

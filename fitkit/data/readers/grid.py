@@ -1,0 +1,142 @@
+"""What passes between the readers: the options, a file's cells, and the table found in them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fitkit.arrays import Floats, Ints, Mask
+from fitkit.errors import InputError, listing
+
+# An Arrow array of trimmed text, with "" for an empty cell.
+Cells = Any
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read one file, and what there is to say about it afterwards.
+
+    `label` names the file in messages. A `stored` table is a campaign's own, whose layout is not guessed.
+    """
+
+    label: str
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    skip: Sequence[str] = ()
+    missing: Sequence[str] = ()
+    fill_down: Sequence[str] = ()
+    stored: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, reason: str, line: int | None = None) -> InputError:
+        """A refusal that names the file, and the line where there is one."""
+        return InputError(f"{self.label}{'' if line is None else f', line {line}'}: {reason}")
+
+    def note(self, sentence: str) -> None:
+        """Say how something was read."""
+        self.notes.append(f"{self.label}: {sentence}")
+
+    def warn(self, sentence: str) -> None:
+        """Voice a doubt."""
+        self.warnings.append(f"{self.label}: {sentence}")
+
+    def skipped(self, lines: Ints) -> Mask:
+        """Which of these lines the user asked to leave out."""
+        left_out = np.zeros(len(lines), dtype=bool)
+        for part in (part.strip() for text in self.skip for part in text.split(",")):
+            if not (span := re.fullmatch(r"([0-9]{1,9})(?:\s*([-–])\s*([0-9]{0,9}))?", part)):
+                raise InputError(f"--skip {part!r}: write lines as 7, 13-15 or 40-.")
+            last = int(span[3]) if span[3] else np.inf if span[2] else int(span[1])
+            left_out |= (lines >= int(span[1])) & (lines <= last)
+        return left_out
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file's rows, without the blank ones: each row's line, and its `width` in cells as written.
+
+    `separator` is None for a sheet. `texts` holds the first lines of a file that spaces separate.
+    """
+
+    columns: list[Cells]
+    lines: Ints
+    widths: Ints
+    separator: str | None = None
+    texts: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, start: int, stop: int) -> list[list[str]]:
+        """Some rows, each padded to the grid's width."""
+        return [list(row) for row in zip(*(c[start:stop].to_pylist() for c in self.columns), strict=True)]
+
+    def only(self, rows: Mask | slice) -> "Grid":
+        """The marked rows, or a run of them."""
+        if not isinstance(rows, slice) and rows.all():
+            return self
+        columns = [c[rows] if isinstance(rows, slice) else c.filter(rows) for c in self.columns]
+        return Grid(columns, self.lines[rows], self.widths[rows], self.separator, self.texts)
+
+
+@dataclass
+class RawColumn:
+    """A column as the file has it: text `cells`, or `numbers` where the file stores numbers.
+
+    `unit` is one given apart from the header, as in a units row.
+    """
+
+    header: str
+    cells: Cells = None
+    numbers: Floats | None = None
+    unit: str | None = None
+
+
+@dataclass
+class RawTable:
+    """The table in a file. `decimal` is the sign that the file declares, `separator` the one it uses.
+
+    Labels are repeated downwards only in a table that a person `laid_out`.
+    """
+
+    columns: list[RawColumn]
+    size: int
+    lines: Ints | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    laid_out: bool = False
+    origin: str | None = None
+
+
+def text_cells(values: Iterable[str]) -> Cells:
+    """Text as a column of cells."""
+    return pa.chunked_array([pa.array(values, pa.string())])
+
+
+def marks(condition: Any) -> Mask:
+    """An Arrow condition as a NumPy mask."""
+    return np.asarray(condition.to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def line_list(lines: Iterable[int]) -> str:
+    """Name lines for a message: "line 4", "lines 13–15 and 20"."""
+    runs: list[list[int]] = []
+    for line in lines:
+        if runs and line == runs[-1][1] + 1:
+            runs[-1][1] = line
+        else:
+            runs.append([line, line])
+    is_single = len(runs) == 1 and runs[0][0] == runs[0][1]
+    return f"line{'' if is_single else 's'} {listing(a if a == b else f'{a}–{b}' for a, b in runs)}"
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """A cell or a line in quotes, cut short for a message."""
+    return repr(text if len(text) <= most else f"{text[:most]}…")

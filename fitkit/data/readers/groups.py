@@ -1,0 +1,88 @@
+"""Group labels that are written only on a group's first row."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fitkit.arrays import Mask
+from fitkit.data.naming import Named, find_column
+from fitkit.data.readers.grid import RawColumn, RawTable, Reading, marks
+from fitkit.data.readers.numerals import is_number
+from fitkit.physics.quantities import QUANTITIES
+
+_REMARKS = re.compile(r"note|comment|remark|flag|status|observ|bemerk|備考|^column_\d+$", re.IGNORECASE)
+_DITTO = ('"', "''", "〃", "”", "同上", "ditto")
+
+
+def fill_groups(table: RawTable, named: Sequence[Named], reading: Reading) -> None:
+    """Repeat labels downwards: in the columns the user names, or else in those laid out as groups.
+
+    An empty number may be a missing measurement, so a column of conditions is filled only where its
+    values stand on just the rows where a label does.
+    """
+    if reading.fill_down:
+        for written in reading.fill_down:
+            if written.casefold() != "none":
+                _fill(table.columns[find_column(table.columns, written, "--fill-down", reading)])
+        return
+    if not table.laid_out:
+        return
+    gapped = [(column, starts) for column in named if (starts := _group_starts(column.raw)) is not None]
+    labels = [(column, starts) for column, starts in gapped if _is_label(column, table)]
+    for column, starts in gapped:
+        quantity, header = QUANTITIES.get(column.name), column.raw.header
+        is_condition = quantity is not None and quantity.kind == "condition"
+        follows = is_condition and any(
+            np.array_equal(starts, other) and other.sum() > 1 for _, other in labels
+        )
+        if follows or any(column is label for label, _ in labels):
+            _fill(column.raw)
+            reading.warn(
+                f"column {header!r} is filled only on each group's first row, so each value was repeated "
+                "downwards. --fill-down none leaves the cells empty."
+            )
+        elif is_condition and starts.mean() <= 0.5:
+            reading.warn(
+                f"column {header!r} is mostly empty. If each value holds for the rows below it, "
+                f'pass --fill-down "{header}".'
+            )
+
+
+def _group_starts(column: RawColumn) -> Mask | None:
+    """The filled rows of a column that starts with a value, has gaps, and never repeats a value directly."""
+    starts = _filled(column)
+    if starts.all() or not starts[0]:
+        return None
+    repeats = marks(pc.equal(column.cells[1:], column.cells[:-1])) & starts[1:]
+    return None if repeats.any() else starts
+
+
+def _is_label(column: Named, table: RawTable) -> bool:
+    """Text that names groups. Beside the fluid, it stands left of the numbers or leaves most rows empty."""
+    if column.name == "fluid":
+        return True
+    if _REMARKS.search(column.raw.header) or _holds_numbers(column.raw):
+        return False
+    starts = _filled(column.raw)
+    return bool(starts.mean() <= 0.67 and (starts.sum() > 1 or column.raw is table.columns[0]))
+
+
+def _holds_numbers(column: RawColumn) -> bool:
+    return any(map(is_number, column.cells[:500].to_pylist()))
+
+
+def _filled(column: RawColumn) -> Mask:
+    if column.numbers is not None:
+        return ~np.isnan(column.numbers)
+    return ~marks(pc.is_in(column.cells, pc.cast(["", *_DITTO], "string")))
+
+
+def _fill(column: RawColumn) -> None:
+    filled = _filled(column)
+    above = np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+    if column.numbers is not None:
+        column.numbers = column.numbers[above]
+    else:
+        column.cells = column.cells.take(above)

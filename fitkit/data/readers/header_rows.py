@@ -1,0 +1,168 @@
+"""Finding the column names and the units row, under whatever titles and comments come first."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from fitkit.data.headers import read_header
+from fitkit.data.readers.delimited import COMMENT_SIGNS, SPACES
+from fitkit.data.readers.grid import Grid, Reading, shortened
+from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
+from fitkit.physics.units import find_unit
+
+_HEAD_ROWS = 1000
+_BRACKETS = "[](){}<>（）［］【】〔〕"
+
+
+@dataclass(frozen=True)
+class Head:
+    """The top of a table. `numeric` lists the columns of numbers, and `start` is the first row of data.
+
+    `position` is the header's row in the grid, and None where there is no header.
+    """
+
+    names: list[str]
+    units: list[str]
+    numeric: list[int]
+    position: int | None
+    start: int
+
+
+def is_comment(row: list[str]) -> bool:
+    """Whether a row is a comment. "#12" is a label, and "#N/A" a spreadsheet's error."""
+    return row[0].startswith(COMMENT_SIGNS) and not re.fullmatch(r"#\d+|#[A-Z/0]{3,5}[!?]|#N/A|%", row[0])
+
+
+def is_rule(row: list[str]) -> bool:
+    """Whether a row is a line drawn under a header."""
+    return all(re.fullmatch(r"[-=_:+*─━ ]*", cell) for cell in row) and any(len(cell) > 2 for cell in row)
+
+
+def find_head(grid: Grid, reading: Reading) -> Head:
+    """The header is the best row of text above the first typical row of numbers."""
+    if reading.header:
+        position = int(grid.lines.searchsorted(reading.header))
+        if position == len(grid) or grid.lines[position] != reading.header:
+            raise reading.error("--header names this line, but nothing is on it.", reading.header)
+    else:
+        position = 0
+    rows = grid.rows(0, position + _HEAD_ROWS)
+    first, numeric, width = _typical(rows, position + bool(reading.header), grid)
+    if reading.stored and not reading.header:
+        position = next((n for n, row in enumerate(rows) if not is_comment(row) or row[0] == "#"), 0)
+    elif not reading.header:
+        if reading.header == 0 or (found := _header_above(rows, first, numeric, width, grid)) is None:
+            while first and any(is_number(rows[first - 1][n]) for n in numeric):
+                first -= 1
+            return Head([], [], numeric, None, first)
+        position = found
+    names, units, start = _names(rows[position], position, width, grid), [], position + 1
+    while start < (first if numeric else len(rows)) and not reading.stored:
+        row = _names(rows[start], start, width, grid)
+        if not units and _is_units(row, numeric):
+            units = [_bare(cell) if n in numeric else "" for n, cell in enumerate(row)]
+        elif len(numeric) > 1 and all(is_text(rows[start][n]) for n in numeric) and not is_rule(row):
+            if not is_comment(rows[start]):
+                reading.warn(
+                    f"line {grid.lines[start]} ({shortened(', '.join(filter(None, row)))}) is neither units nor "
+                    "numbers, and was left out. If it holds the column names, pass --header "
+                    f"{grid.lines[start]}."
+                )
+        elif not is_rule(row) and not is_comment(rows[start]):
+            break
+        start += 1
+    return Head(names, units, numeric, position, start)
+
+
+def _typical(rows: list[list[str]], start: int, grid: Grid) -> tuple[int, list[int], int]:
+    """The first row with the commonest pattern of numbers, the columns of numbers, and that row's width."""
+    patterns = {
+        position: tuple(n for n, cell in enumerate(row) if cell and is_number(cell))
+        for position, row in enumerate(rows)
+        if position >= start and not is_comment(row)
+    }
+    weights: defaultdict[tuple[int, ...], float] = defaultdict(float)
+    for position, pattern in reversed(patterns.items()):
+        if pattern:  # A lone number is as often a setting above the table.
+            weights[pattern] += (4 if len(pattern) > 1 else 1) * len(pattern) / sum(map(bool, rows[position]))
+    if not weights:
+        return len(rows), [], 0
+    commonest = max(weights, key=weights.__getitem__)
+    first = next(position for position, pattern in patterns.items() if pattern == commonest)
+    below = [position for position in patterns if position >= first and patterns[position]]
+    numbers = Counter(n for position in below for n in patterns[position])
+    numeric = [n for n in sorted(numbers) if numbers[n] >= sum(is_text(rows[p][n]) for p in below)]
+    return first, numeric, int(grid.widths[first])
+
+
+def _header_above(
+    rows: list[list[str]], first: int, numeric: list[int], width: int, grid: Grid
+) -> int | None:
+    if not numeric:
+        return max(range(len(rows)), key=lambda n: (not is_comment(rows[n]), sum(map(bool, rows[n])), -n))
+    candidates: dict[int, list[str]] = {}
+    for position in reversed(range(first)):
+        names = _names(rows[position], position, width, grid)
+        is_settled = any(
+            _cover(row, numeric) == len(numeric) and not _is_units(row, numeric)
+            for row in candidates.values()
+        )
+        if is_settled and (grid.lines[position + 1] - grid.lines[position] > 1 or len(candidates) > 3):
+            break
+        numbers = sum(is_number(names[n]) for n in numeric)
+        if _cover(names, numeric) > numbers or (_is_units(names, numeric) and not numbers):
+            candidates[position] = names
+
+    def merit(position: int) -> tuple[int, ...]:
+        names, above = candidates[position], candidates.get(position - 1)
+        cover = _cover(names, numeric)
+        is_units = above is not None and _is_units(names, numeric) and _cover(above, numeric) >= cover
+        is_units = (
+            is_units
+            and above is not None
+            and (not is_comment(rows[position - 1]) or is_comment(rows[position]))
+        )
+        known = sum(read_header(names[n]).quantity is not None for n in numeric)
+        fits = grid.separator != SPACES or sum(map(bool, names)) == width
+        is_plain = not is_comment(rows[position])
+        return (not is_units, cover > 0.6 * len(numeric), fits, is_plain, known, cover, position)
+
+    best = max(candidates, key=merit, default=None)
+    if best is not None and is_comment(rows[best]) and not all(merit(best)[1:3]):
+        return None
+    return best
+
+
+def _cover(names: list[str], numeric: list[int]) -> int:
+    return 0 if is_rule(names) else sum(bool(names[n]) and not is_number(names[n]) for n in numeric)
+
+
+def _bare(cell: str) -> str:
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] in _BRACKETS and cell[-1] in _BRACKETS else cell
+
+
+def _is_units(row: list[str], numeric: list[int]) -> bool:
+    cells = [row[n] for n in numeric if row[n]]
+    if not cells or is_rule(row) or any(is_number(cell) and cell != "1" for cell in cells):
+        return False
+    if all(cell in NO_VALUE or cell == "1" for cell in cells):
+        return set(row) <= {"", "-", "–", "—"}
+    known = sum(cell != _bare(cell) or find_unit(cell, rare=False) is not None for cell in cells)
+    return known >= len(cells) / 2
+
+
+def _names(row: list[str], position: int, width: int, grid: Grid) -> list[str]:
+    """A row read as names: without a comment sign, and with "P [MPa]" whole though spaces separate."""
+    if grid.separator != SPACES or (text := grid.texts.get(int(grid.lines[position]))) is None:
+        return [re.sub(r"^(?:#+|%+|//|!) *(?=[^\s#%])", "", row[0]) if is_comment(row) else row[0], *row[1:]]
+    text = re.sub(r"^\s*(?:#+|%+(?! )|% (?=\w)|//|!)", "", text).strip()
+    words = [word for word in row if word] if '"' in text else text.split()
+    with_units = re.findall(
+        r"[^\s\[(]+(?:\s*(?:\[[^\]]*\]|\([^)]*\)+)|\s+/\s+\S+)*|\[[^\]]*\]|\([^)]*\)", text
+    )
+    ways = [re.split(r"\s{2,}|\t", text), with_units, words]
+    ways += [way[1:] for way in ways if way and way[0].endswith(":")]
+    if '"' in text:
+        ways.insert(0, words)
+    names = next((way for way in ways if len(way) == width), with_units)
+    return (names + [""] * len(row))[: len(row)]

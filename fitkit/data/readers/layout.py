@@ -1,0 +1,185 @@
+"""The table in a grid: its rows of data, without titles, comments and notes, and never shifted."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fitkit.arrays import Mask
+from fitkit.data.readers.delimited import COMMENT_SIGNS, SPACES, WIDE_SPACES
+from fitkit.data.readers.grid import Grid, RawColumn, RawTable, Reading, line_list, marks, shortened
+from fitkit.data.readers.header_rows import Head, find_head, is_comment, is_rule
+from fitkit.data.readers.numerals import is_number, is_text
+
+_TAIL_ROWS = 300
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|std|st(?:d|andard)?\.? ?dev(?:iation)?|sd"
+    r"|min(?:imum)?|max(?:imum)?|count|mittelwert|moyenne|平均|合計)(?: values?)?[.:]?",
+    re.IGNORECASE,
+)
+_NOTE = re.compile(r"(?:notes?|sources?|remarks?|comments?)\b|[*†‡※注]|[^:]*[^\d:]:(?: |$)", re.IGNORECASE)
+
+
+def find_table(grid: Grid, reading: Reading) -> RawTable:
+    """The named columns of a grid. Whatever is left out is said."""
+    if not len(grid):
+        raise reading.error("it is empty. A table needs a header and at least one row.")
+    head = find_head(grid, reading)
+    _mention_preamble(grid, head, reading)
+    body = grid.only(slice(head.start, None))
+    body = _without_comments(body, head, reading)
+    if not reading.stored:
+        body = body.only(slice(0, _end_of_data(body, head, reading)))
+    if not len(body):
+        raise reading.error("there is a header, but no row of data under it.")
+    _refuse_ragged(body, head, int(grid.widths[head.position or 0]), reading)
+    columns = []
+    for number, cells in enumerate(body.columns):
+        name = " ".join(head.names[number].split()) if head.names else ""
+        if name or pc.any(pc.not_equal(cells, "")).as_py():
+            unit = head.units[number] if head.units else ""
+            columns.append(RawColumn(name or f"column_{number + 1}", cells, unit=unit or None))
+    if head.position is None:
+        if len(columns) == 2:
+            columns[0].header, columns[1].header = "x", "y"
+        names = ", ".join(column.header for column in columns[:8])
+        reading.note(f'there is no header, so the columns are {names}. --column "P [kPa]=NAME" names one.')
+    return RawTable(columns, len(body), body.lines, grid.separator, laid_out=not reading.stored)
+
+
+def _mention_preamble(grid: Grid, head: Head, reading: Reading) -> None:
+    top = head.start if head.position is None else head.position
+    rows = {
+        int(line): row
+        for line, row in zip(grid.lines, grid.rows(0, top), strict=False)
+        if not is_comment(row)
+    }
+    numeric = [
+        line for line, row in rows.items() if sum(map(is_number, row)) > max(1, sum(map(is_text, row)) * 2)
+    ]
+    if numeric and not reading.header:
+        reading.warn(
+            f"the table was taken to begin at line {grid.lines[top]}, which leaves out numbers on "
+            f"{line_list(numeric)}. --header LINE and --skip LINES choose another part."
+        )
+    elif rows:
+        reading.note(f"what stands above line {grid.lines[top]} is not part of the table.")
+
+
+def _without_comments(body: Grid, head: Head, reading: Reading) -> Grid:
+    """Drop comments, drawn lines, and the header where it is repeated, as in joined files."""
+    first, drop = body.columns[0], np.zeros(len(body), dtype=bool)
+    if reading.stored and 0 not in head.numeric:
+        return body  # A label may begin with any sign.
+    starts = marks(pc.match_substring_regex(first, f"^({'|'.join(COMMENT_SIGNS)})"))
+    drop[starts] = [is_comment([cell]) for cell in first.filter(starts).to_pylist()]
+    if 0 in head.numeric:  # Among numbers, "#12" is a row that was commented out.
+        drop |= marks(pc.match_substring_regex(first, r"^#[0-9]")) if starts.any() else False
+    if drop.any():
+        hidden = body.only(drop)
+        rows = hidden.rows(0, _TAIL_ROWS)
+        has_numbers = any(is_number(row[n]) for row in rows for n in head.numeric[1:] or head.numeric)
+        (reading.warn if has_numbers else reading.note)(
+            f"comments on {line_list(hidden.lines)} were left out."
+        )
+    if head.numeric:
+        probe = body.columns[head.numeric[0]]
+        repeats = [head.names, head.units] if head.names else []
+        suspects = pc.is_in(
+            probe, pc.cast([*(row[head.numeric[0]] for row in repeats if row), "-----"], "string")
+        )
+        suspects = marks(pc.or_(suspects, pc.or_(pc.starts_with(probe, "---"), pc.starts_with(probe, "==="))))
+        suspects &= marks(pc.not_equal(probe, ""))
+        rows = body.only(suspects).rows(0, len(body))
+        drop[suspects] |= np.array([_is_drawn(row, head) or _repeats(row, head) for row in rows], dtype=bool)
+    return body.only(~drop)
+
+
+def _is_drawn(row: list[str], head: Head) -> bool:
+    return is_rule(row) and not any(is_number(row[n]) for n in head.numeric)
+
+
+def _repeats(row: list[str], head: Head) -> bool:
+    return row == head.names or (bool(head.units) and all(row[n] == head.units[n] for n in head.numeric))
+
+
+def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
+    """Where the notes and totals under the table begin."""
+    if not head.numeric:
+        return len(body)
+    offset = max(0, len(body) - _TAIL_ROWS)
+    rows, lines = body.rows(offset, len(body)), body.lines[offset:]
+    firsts = [next(filter(None, row)) for row in rows]
+    counts = [sum(is_number(row[n]) for n in head.numeric) for row in rows]
+    full = [
+        n
+        for n, row in enumerate(rows)
+        if counts[n] == len(head.numeric) and not _SUMMARY.fullmatch(firsts[n])
+    ]
+    last_full = max(full, default=0)
+    end = len(rows)
+    while end > 1:
+        row, first, numbers = rows[end - 1], firsts[end - 1], counts[end - 1]
+        is_apart = end - 1 > last_full and lines[end - 1] - lines[last_full] > end - 1 - last_full
+        is_misplaced = is_text(first) and row.index(first) in head.numeric
+        if _SUMMARY.fullmatch(first):
+            is_note = firsts.count(first) == 1
+        elif numbers:
+            is_few = numbers <= len(head.numeric) / 2 or body.separator == SPACES
+            is_note = (
+                is_text(first) and end - 1 > last_full and is_few and (is_apart or bool(_NOTE.match(first)))
+            )
+        else:
+            is_prose = len(first.split()) > 2 or (body.separator == SPACES and is_misplaced)
+            is_alone = sum(map(bool, row)) == 1 and firsts.count(first) == 1 and is_text(first)
+            is_note = is_apart or is_prose or is_alone or bool(_NOTE.match(first))
+        if not is_note:
+            break
+        end -= 1
+    if end < len(rows):
+        say = reading.warn if any(counts[end:]) else reading.note
+        say(
+            f"{line_list(lines[end:])}, from {shortened(firsts[end])} on, was taken as a note under the table."
+        )
+    return offset + end
+
+
+def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) -> None:
+    """A row with a cell too many or too few has its values under the wrong names."""
+    if body.separator is None:
+        return
+    if head.position is None:
+        width = int(np.bincount(body.widths).argmax())
+    else:
+        width = max(n for n, name in enumerate(head.names) if name) + 1
+        if body.separator not in (SPACES, WIDE_SPACES) and np.median(body.widths) >= header_width:
+            width = header_width
+    too_long = np.zeros(len(body), dtype=bool)
+    for cells in body.columns[width:]:
+        too_long |= marks(pc.not_equal(cells, ""))
+    needed = max((n + 1 for n in head.numeric if n < width), default=0)
+    for wrong in (too_long, body.widths < needed):
+        if wrong.any():
+            raise reading.error(_ragged_sentence(body, wrong, width))
+
+
+def _ragged_sentence(body: Grid, wrong: Mask, width: int) -> str:
+    first = int(np.argmax(wrong))
+    found, lines = int(body.widths[first]), body.lines[wrong]
+    text = (body.separator or "").join(body.rows(first, first + 1)[0][:found])
+    if body.separator in (SPACES, WIDE_SPACES):
+        mend = "Quote text that holds spaces and write NaN for an empty cell"
+    elif found > width:
+        mend = f"Remove the extra cells, or quote a cell that holds {body.separator!r}"
+    else:
+        mend = "Write the empty cells too"
+    is_run = lines[-1] - lines[0] == len(lines) - 1
+    skip = f"{lines[0]}-{lines[-1]}" if is_run and len(lines) > 1 else ",".join(map(str, lines[:8]))
+    option = (
+        "name the --separator or the --header line" if wrong.all() else f"leave them out with --skip {skip}"
+    )
+    return (
+        f"{line_list(lines)}: there are too {'many' if found > width else 'few'} cells, so values would land in "
+        f"the wrong columns. The table has {width}, and line {lines[0]} has {found}: {shortened(text, 90)}. "
+        f"{mend}, or {option}."
+    )

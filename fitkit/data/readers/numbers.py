@@ -1,0 +1,181 @@
+"""Columns of text as numbers, correctly rounded. A cell that is no number is never a silent NaN."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fitkit.arrays import Floats, Ints, Mask
+from fitkit.data.readers.grid import Cells, RawColumn, RawTable, Reading, line_list, marks, shortened
+from fitkit.data.readers.numerals import NO_VALUE, numeral
+from fitkit.errors import InputError, count
+
+_SIGNS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
+_WORDS = {".": "point", ",": "comma"}
+_SAMPLE = 200
+# 1,234 is either a thousand and more, or one and a bit.
+_TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+
+
+@dataclass
+class Numbers:
+    """A column's values, NaN where a cell is empty or `unread`. `units` marks the cells that carry each unit."""
+
+    values: Floats
+    unread: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    units: dict[str, Ints] = field(default_factory=dict)
+
+
+class NumberReader:
+    """Reads the columns of one table, whose cells together tell the decimal sign."""
+
+    def __init__(self, table: RawTable, reading: Reading) -> None:
+        self._table, self._reading = table, reading
+        if reading.decimal is not None and reading.decimal.casefold() not in _SIGNS:
+            raise InputError(f"--decimal {reading.decimal!r}: write point or comma.")
+        self._declared = _SIGNS[reading.decimal.casefold()] if reading.decimal else table.decimal
+
+    def refusal(self, column: RawColumn, position: int, reason: str) -> InputError:
+        """An error about one cell."""
+        line = "" if self._table.lines is None else f" (line {self._table.lines[position]})"
+        cell = shortened(column.cells[int(position)].as_py())
+        return InputError(
+            f"{self._reading.label}, row {position + 1}{line}, column {column.header!r}: {cell} {reason}"
+        )
+
+    def places(self, rows: Mask | Ints) -> str:
+        """Name some rows by their lines, for a message."""
+        if self._table.lines is None:
+            return line_list(np.arange(1, self._table.size + 1)[rows]).replace("line", "row")
+        return line_list(self._table.lines[rows])
+
+    def read(self, column: RawColumn) -> Numbers:
+        """The numbers in a column."""
+        if column.numbers is not None:
+            codes = [found.point for text in self._reading.missing if (found := numeral(text))]
+            return Numbers(
+                np.where(np.isin(column.numbers, codes), np.nan, column.numbers) if codes else column.numbers
+            )
+        cells = self._without_gaps(column.cells, ["", *self._reading.missing])
+        decimal = self._decimal(column)
+        if (values := _cast(cells, decimal)) is None or np.isnan(values).sum() > cells.null_count:
+            stated = self._without_gaps(cells, sorted(NO_VALUE))
+            if stated.null_count > cells.null_count:
+                rows = marks(pc.and_(pc.is_null(stated), pc.is_valid(cells)))
+                self._reading.warn(
+                    f"column {column.header!r} has {shortened(cells[int(np.argmax(rows))].as_py())} for no value: "
+                    f"{count(int(rows.sum()), 'cell')} ({self.places(rows)}) read as empty."
+                )
+            if (values := _cast(stated, decimal)) is None:
+                return self._one_by_one(column, stated, decimal)
+        if codes := [found.point for text in self._reading.missing if (found := numeral(text))]:
+            values = np.where(np.isin(values, codes), np.nan, values)
+        return Numbers(values)
+
+    @staticmethod
+    def _without_gaps(cells: Cells, gaps: list[str]) -> Cells:
+        is_gap = pc.equal(cells, "") if gaps == [""] else pc.is_in(cells, pa.array(gaps))
+        return pc.if_else(is_gap, None, cells) if pc.any(is_gap).as_py() else cells
+
+    @cached_property
+    def _signs_in_file(self) -> set[str]:
+        columns = (column.cells for column in self._table.columns if column.cells is not None)
+        return {sign for cells in columns for sign in _proven(cells[:_SAMPLE], labels_count=False)}
+
+    def _decimal(self, column: RawColumn) -> str:
+        """The column's decimal sign: declared, shown by its own cells, or shown by the other columns."""
+        if self._declared:
+            return self._declared
+        if own := _proven(column.cells[:_SAMPLE]):
+            return min(own, key=".,".index)
+        signed = column.cells.filter(pc.or_(*(pc.match_substring(column.cells, sign) for sign in ".,")))
+        is_doubtful = pc.match_substring_regex(signed, _TWO_WAYS)
+        if own := _proven(signed.filter(pc.invert(is_doubtful))[:_SAMPLE]):
+            return min(own, key=".,".index)
+        doubtful = [cell for cell in signed[:_SAMPLE].to_pylist() if numeral(cell)]
+        if not doubtful:
+            return "."
+        sign = "," if any("," in cell for cell in doubtful) else "."
+        others = self._signs_in_file
+        # Only where commas are free to be decimal signs might 1.234 be a thousand.
+        if sign == "." and (
+            self._table.separator in (",", None) or (not others and self._table.separator != ";")
+        ):
+            return "."
+        cell = next(cell for cell in doubtful if sign in cell)
+        found = numeral(cell)
+        assert found is not None
+        if len(others) != 1:
+            raise self.refusal(
+                column,
+                pc.index(column.cells, cell).as_py(),
+                f"is {found.point:g} with a decimal point and {found.comma:g} with a decimal comma, and the "
+                "other cells do not say which. Pass --decimal point or --decimal comma.",
+            )
+        (decimal,) = others
+        if decimal != sign:
+            self._reading.warn(
+                f"in column {column.header!r}, {cell!r} is read as {found.point if decimal == '.' else found.comma:g}, "
+                f"since other columns have a decimal {_WORDS[decimal]}. --decimal states it."
+            )
+        return decimal
+
+    def _one_by_one(self, column: RawColumn, cells: Cells, decimal: str) -> Numbers:
+        """Plain cells are still cast together; each distinct other one is read by itself."""
+        swapped = (
+            cells if decimal == "." else pc.replace_substring(pc.replace_substring(cells, ".", "'"), ",", ".")
+        )
+        is_plain = pc.match_substring_regex(swapped, _PLAIN)
+        values = np.array(pc.cast(pc.if_else(is_plain, swapped, None), pa.float64()).to_numpy())
+        rest = np.flatnonzero(marks(pc.fill_null(pc.invert(is_plain), False)))
+        encoded = cells.take(rest).combine_chunks().dictionary_encode()
+        codes = encoded.indices.to_numpy()
+        found = [numeral(cell) for cell in encoded.dictionary.to_pylist()]
+        read = [None if n is None else n.point if decimal == "." else n.comma for n in found]
+        if strays := [code for code, n in enumerate(found) if n and read[code] is None and not n.unit]:
+            self._allow_both_signs(column, cells, int(rest[np.argmax(codes == strays[0])]), decimal)
+            for code in strays:
+                read[code] = next(value for value in (found[code] or ())[:2] if isinstance(value, float))
+        values[rest] = np.array(read, dtype=float)[codes]
+        units = np.array(
+            [n.unit if n and value is not None else "" for n, value in zip(found, read, strict=True)]
+        )
+        by_unit = {str(unit): rest[(units == unit)[codes]] for unit in np.unique(units)[:_SAMPLE] if unit}
+        if len(np.unique(units)) > _SAMPLE:
+            return Numbers(values, rest)
+        return Numbers(values, rest[np.isnan(values[rest])], by_unit)
+
+    def _allow_both_signs(self, column: RawColumn, cells: Cells, position: int, decimal: str) -> None:
+        """A sheet holds real numbers beside typed ones such as "1,5". In a text file that is a slip."""
+        if self._table.separator is not None or (
+            pc.any(pc.match_substring_regex(cells, _TWO_WAYS)).as_py() and not self._declared
+        ):
+            raise self.refusal(
+                column,
+                position,
+                f"is not a number where the decimal sign is a {_WORDS[decimal]}. "
+                "Write every cell with the same sign; --decimal point or comma states which.",
+            )
+
+
+def _proven(cells: Cells, *, labels_count: bool = True) -> set[str]:
+    """The decimal signs that some cells prove. Those in a column of mostly text may be left aside."""
+    texts = list(filter(None, cells.to_pylist()))
+    found = [number for number in map(numeral, texts) if number]
+    if not labels_count and len(found) <= len(texts) / 2:
+        return set()
+    return {number.decimal for number in found if number.decimal}
+
+
+def _cast(cells: Cells, decimal: str) -> Floats | None:
+    if decimal == ",":
+        if pc.any(pc.match_substring(cells, ".")).as_py():
+            return None
+        cells = pc.replace_substring(cells, ",", ".")
+    try:
+        return np.asarray(pc.cast(cells, pa.float64()).to_numpy())
+    except pa.ArrowInvalid:
+        return None
