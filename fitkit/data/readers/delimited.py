@@ -49,7 +49,7 @@ def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Gr
         blocks.append(_without_blanks(cells, reading))
         line += text.count(b"\n", start, stream.tell())
         check_shape(sum(map(len, blocks)), max(len(each.columns) for each in blocks), reading)
-    texts = dict(enumerate(head, first_line)) if separator == SPACES else {}
+    texts = dict(enumerate(head, first_line)) if separator in (SPACES, WIDE_SPACES) else {}
     return _joined(blocks, separator, texts)
 
 

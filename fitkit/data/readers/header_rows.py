@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from fitkit.data.headers import read_header
-from fitkit.data.readers.delimited import COMMENT_SIGNS, SPACES
+from fitkit.data.readers.delimited import COMMENT_SIGNS
 from fitkit.data.readers.grid import Grid, Reading, shortened
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
 from fitkit.physics.units import find_unit
@@ -123,7 +123,7 @@ def _header_above(
             and (not is_comment(rows[position - 1]) or is_comment(rows[position]))
         )
         known = sum(read_header(names[n]).quantity is not None for n in numeric)
-        fits = grid.separator != SPACES or sum(map(bool, names)) == width
+        fits = not grid.texts or sum(map(bool, names)) == width
         is_plain = not is_comment(rows[position])
         return (not is_units, cover > 0.6 * len(numeric), fits, is_plain, known, cover, position)
 
@@ -153,7 +153,7 @@ def _is_units(row: list[str], numeric: list[int]) -> bool:
 
 def _names(row: list[str], position: int, width: int, grid: Grid) -> list[str]:
     """A row read as names: without a comment sign, and with "P [MPa]" whole though spaces separate."""
-    if grid.separator != SPACES or (text := grid.texts.get(int(grid.lines[position]))) is None:
+    if (text := grid.texts.get(int(grid.lines[position]))) is None:
         return [re.sub(r"^(?:#+|%+|//|!) *(?=[^\s#%])", "", row[0]) if is_comment(row) else row[0], *row[1:]]
     text = re.sub(r"^\s*(?:#+|%+(?! )|% (?=\w)|//|!)", "", text).strip()
     words = [word for word in row if word] if '"' in text else text.split()

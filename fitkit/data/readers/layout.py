@@ -158,6 +158,8 @@ def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) 
     for cells in body.columns[width:]:
         too_long |= marks(pc.not_equal(cells, ""))
     needed = max((n + 1 for n in head.numeric if n < width), default=0)
+    if body.texts and body.widths.max() < width:  # Spaces cannot show which column is empty.
+        needed = width
     for wrong in (too_long, body.widths < needed):
         if wrong.any():
             raise reading.error(_ragged_sentence(body, wrong, width))
