@@ -7,7 +7,10 @@ from fitkit.correlations.correlation import Correlation
 from fitkit.errors import InputError, nearest
 
 # Each module lists its correlations in CORRELATIONS.
-_TOPICS = ("channel_chf", "condensation", "thermosyphon", "pool_boiling", "flow_boiling", "single_phase")
+_TOPICS = (
+    *("channel_chf", "condensation", "thermosyphon", "monde.model"),
+    *("pool_boiling", "flow_boiling", "single_phase"),
+)
 
 
 @cache

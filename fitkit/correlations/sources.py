@@ -1,4 +1,4 @@
-"""The papers that the built-in correlations are read from. Three show no journal or year, so none is given."""
+"""The papers that the built-in correlations are read from. A journal or year is given only where known."""
 
 from fitkit.citations import Citation
 
