@@ -35,14 +35,14 @@ def _film_law(
         "l = ((mu_l_film/rho_l_film)**2/g)**(1/3); Z = 4*k_l_film*dT*L/(mu_l_film*h_fg*l); "
         f"h = k_l_film/l*({factor}*Z**n)**(1/(1 - n))",
         title=f"{title}, h from dT",
-        notes=(f"{name}-dT predicts h from dT alone: q = h·dT is solved with the correlation.", *notes),
+        notes=("h is predicted from dT alone: q = h·dT is solved with the correlation.", *notes),
     )
     from_q = law(
         name,
         f"Nu_star = {factor}*Re_film**n",
         title=title,
         notes=(
-            f"{name} takes Re_film from the measured q, which already holds the answer. "
+            "Re_film is taken from the measured q, which already holds the answer. "
             f"{name}-dT predicts h from dT alone, and gives different errors.",
             *notes,
         ),

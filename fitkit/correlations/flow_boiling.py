@@ -24,7 +24,7 @@ CORRELATIONS = (
         citation=HALL_MUDAWAR,
         source="inlet-condition form",
         validity=(Range("x_out", upper=0.0),),
-        caveats=("hall-mudawar's published constants were not checked against the original.",),
+        caveats=("Hall and Mudawar's constants were not checked against the original.",),
         reference="saturation",
     ),
 )

@@ -37,7 +37,7 @@ CORRELATIONS = (
         source="eq. 2, after Kutateladze (1952)",
         validity=_HOT_WALL,
         notes=(
-            "In kutateladze-nucleate, C = 4.87e-11 belongs to CGS units with q in W/cm², although the report "
+            "Kutateladze's C = 4.87e-11 belongs to CGS units with q in W/cm², although the report "
             "lists SI units. In SI it is 5.59e-10.",
         ),
     ),
@@ -50,7 +50,7 @@ CORRELATIONS = (
         title="Breen and Westwater, film boiling",
         source="eqs. 3 and 4, after Breen and Westwater (1962)",
         validity=_HOT_WALL,
-        notes=("breen-westwater is for a plate, or a cylinder at least several millimetres across.",),
+        notes=("The film-boiling law is for a plate, or a cylinder at least several millimetres across.",),
     ),
     _boiling(
         "kutateladze-chf",
@@ -79,7 +79,7 @@ CORRELATIONS = (
         source="eq. 6, after Hata et al. (2002)",
         validity=(Range("dT_sub", lower=0.0), Range("theta", 0.0, math.pi)),
         caveats=(
-            "hata's orientation factor is reconstructed, with theta inside the exponent; it was not checked "
+            "Hata's orientation factor is reconstructed, with theta inside the exponent; it was not checked "
             "against the original.",
         ),
     ),

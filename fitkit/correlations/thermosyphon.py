@@ -60,7 +60,7 @@ CORRELATIONS = (
         [_TIEN_CHUNG, Constant("a", 0.5), Constant("n", 0.25), Constant("s", 2.0), *_BALANCE_EXPONENTS],
         title="Tien and Chung, with tanh squared",
         source="a variant of eq. 23 that the paper does not print",
-        caveats=("tien-chung-squared is the form met elsewhere; it was not checked against the original.",),
+        caveats=("The tanh² form is the one met elsewhere; it was not checked against the original.",),
     ),
     _thermosyphon(
         "fukano",
@@ -69,8 +69,8 @@ CORRELATIONS = (
         title="Fukano et al. (reconstructed)",
         source="eq. 24, after Fukano et al. (1987)",
         caveats=(
-            "fukano is reconstructed: as printed, eq. 24 gives Phi near 1e-4. The sign of n and the exponent "
-            "p were not checked against the original.",
+            "Fukano's equation is reconstructed: as printed it gives Phi near 1e-4. The sign of n and the "
+            "exponent p were not checked against the original.",
         ),
     ),
     _thermosyphon(
@@ -94,6 +94,6 @@ CORRELATIONS = (
         ],
         title="Imura and Kusuda, open thermosyphon",
         source="eq. 26, after Imura and Kusuda (1979)",
-        notes=("imura-kusuda is as Monde et al. print it; they too find it far below their data.",),
+        notes=("Eq. 26 is as Monde et al. print it; they too find it far below their data.",),
     ),
 )

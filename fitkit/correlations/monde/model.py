@@ -35,8 +35,10 @@ class FloodingKernel:
         with np.errstate(all="ignore"):
             solution = Solution(self.law, self.blended, known)
             state = solution.state
-        found = {"alpha": state.alpha, "j_star": solution.j_star, "C_i": state.C_i, "C_w": state.C_w}
-        return {name: solution.shaped(values) for name, values in (found | {"Re_v": state.Re_v}).items()}
+        # Phi is given too, so that a prediction need not solve twice.
+        found = {"Phi": solution.Phi, "alpha": state.alpha, "j_star": solution.j_star}
+        found |= {"C_i": state.C_i, "C_w": state.C_w, "Re_v": state.Re_v}
+        return {name: solution.shaped(values) for name, values in found.items()}
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ CORRELATIONS = (
         f"through blend*C_t to C_t = C0 + C*{_WAVES}.",
         title="Monde et al., maximum falling-liquid rate",
         source="eqs. 11 and 16–19",
-        notes=("monde's eqs. 17-b, 18 and 19 are damaged in print, and are read so as to give its Table 1.",),
+        notes=("Eqs. 17-b, 18 and 19 are damaged in print, and are read so as to give the paper's Table 1.",),
     ),
     _flooding(
         "monde-sudo",
@@ -123,7 +125,7 @@ CORRELATIONS = (
         title="Monde et al., with Sudo's friction factors (reconstructed)",
         source="eqs. 11, 16, 19, 27 and 28, after Sudo (1994)",
         caveats=(
-            "monde-sudo's eq. 28 is reconstructed: it gives the paper's Table 3 only roughly, and was not "
+            "Sudo's eq. 28 is reconstructed: it gives the paper's Table 3 only roughly, and was not "
             "checked against the original.",
         ),
     ),
