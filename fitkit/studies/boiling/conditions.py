@@ -74,8 +74,8 @@ def read_conditions(fluid: str, amounts: Mapping[str, Amount | None]) -> tuple[C
         T_b = T_sat
     if (theta := given.get("theta", 0.0)) > math.pi + 0.002:  # Lets pi be written as 3.142.
         raise InputError(
-            f"theta is {theta:.6g} rad ({math.degrees(theta):.6g}°), but it runs from 0 (facing up) to "
-            '180° (facing down). Write the unit, as in "90 deg".'
+            f"theta is {theta:.6g} rad ({math.degrees(theta):.6g}°), but it must lie between "
+            '0 (facing up) and 180° (facing down). Write the unit, as in "90 deg".'
         )
     if "D" not in given:
         warnings.append(

@@ -22,7 +22,7 @@ class Wall:
     """A heated wall under fixed conditions. `rise` is T_w − T_b, and `superheat` T_w − T_sat."""
 
     def __init__(
-        self, conditions: Conditions, models: Mapping[Part, Model], deriver: type[Deriver] = Deriver
+        self, conditions: Conditions, models: Mapping[Part, Model], deriver: Callable[..., Deriver] = Deriver
     ) -> None:
         self.conditions, self.models, self._deriver = conditions, models, deriver
         self.subcooling = (conditions.T_sat or conditions.T_b) - conditions.T_b
