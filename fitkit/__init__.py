@@ -1,1 +1,63 @@
-"""Refit heat-transfer correlations to measurement campaigns."""
+"""Refit heat-transfer correlations to measurement campaigns, and compare them by E1, E2 and E3.
+
+>>> import fitkit
+>>> result = fitkit.fit("blasius", "oregon-friction", where="4000 < Re < 1e5")
+
+The names listed in `__all__` are the public interface. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fitkit.errors import FitError, FitkitError, FitkitWarning, InputError
+from fitkit.version import __version__
+
+if TYPE_CHECKING:
+    from fitkit.api.functions import compare, fit, load_fit, plan, predict
+    from fitkit.api.results import CompareResult, FitResult
+    from fitkit.data.campaign import Campaign
+    from fitkit.data.load import load
+    from fitkit.data.reduction import reduce_readings
+    from fitkit.studies.boiling.curve import boiling_curve
+    from fitkit.studies.ledger import verify
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    **dict.fromkeys(("compare", "fit", "load_fit", "plan", "predict"), "api.functions"),
+    **dict.fromkeys(("CompareResult", "FitResult"), "api.results"),
+    "Campaign": "data.campaign",
+    "load": "data.load",
+    "reduce_readings": "data.reduction",
+    "boiling_curve": "studies.boiling.curve",
+    "verify": "studies.ledger",
+}
+
+__all__ = [
+    "Campaign",
+    "CompareResult",
+    "FitError",
+    "FitResult",
+    "FitkitError",
+    "FitkitWarning",
+    "InputError",
+    "__version__",
+    "boiling_curve",
+    "compare",
+    "fit",
+    "load",
+    "load_fit",
+    "plan",
+    "predict",
+    "reduce_readings",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fitkit' has no attribute {name!r}")
+    return getattr(import_module(f"fitkit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,8 +20,16 @@ class MissingQuantityError(InputError):
     """The data neither supply nor imply a quantity."""
 
 
+class NoRowsError(InputError):
+    """Every row was left out."""
+
+
 class FitError(FitkitError):
     """The input was sound, but no result could be computed from it."""
+
+
+class FitkitWarning(UserWarning):
+    """A doubt about a prediction, which as a plain DataFrame has nowhere else to show it."""
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:

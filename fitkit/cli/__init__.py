@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from contextvars import ContextVar
 from importlib import import_module
 
 import typer
@@ -15,6 +16,14 @@ COMMANDS = (
     *("run", "fit", "compare", "predict", "plan", "add", "check"),
     *("list", "show", "verify", "curve", "reduce", "simulate"),
 )
+
+
+_ARGUMENTS: ContextVar[list[str]] = ContextVar("arguments")
+
+
+def typed_arguments() -> list[str]:
+    """The command line as the user typed it, for a report to show how to repeat the run."""
+    return _ARGUMENTS.get()
 
 
 def _version(asked: bool) -> None:
@@ -32,6 +41,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> int:
     """Run one command. The status is 0 for done, 1 for a fit or check that failed, 2 for bad input."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    _ARGUMENTS.set(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A legacy Windows console lacks ± and Greek letters.

@@ -81,7 +81,7 @@ class Campaign:
         unitless = [
             name
             for name in self.table.columns
-            if name in QUANTITIES and QUANTITIES[name].unit and self.units.get(name) is None
+            if name in QUANTITIES and (self.units.get(name) or "") != QUANTITIES[name].unit
         ]
         return Deriver(
             _Columns(self.table),

@@ -91,11 +91,7 @@ class _Condition:
         for written in names_in(node):
             name = self._campaign.column_name(written)
             try:
-                if name in self._quantities.columns and self._quantities.columns[name].dtype != object:
-                    # Unchecked, since a condition is how impossible values get left out.
-                    known[written] = self._quantities.columns[name]
-                else:
-                    known[written] = self._quantities.get(name, as_written=True)
+                known[written] = self._quantities.get(name, as_written=True)
             except InputError as error:
                 raise InputError(f"--where {self._text!r} (text needs quotes): {error}") from None
         return np.broadcast_to(Tape(node, known).value(), len(self._campaign))

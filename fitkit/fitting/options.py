@@ -67,8 +67,18 @@ class Options:
         if self.jobs is not None and self.jobs < 1 and self.jobs != -1:
             raise InputError(f"--jobs must be 1 or more, or -1 for every core, not {self.jobs}.")
 
+    @property
+    def declared(self) -> set[str]:
+        """The names that the user has called constants. In a formula only a start or a value overrules a column."""
+        return {*self.start, *(name for name, value in self.fix.items() if value is not None)}
+
     def chosen(self) -> dict[str, Any]:
         """The options that are not at their default and that bear on the numbers."""
         default = Options()
         names = (option.name for option in fields(self) if option.name not in ("jobs", "scheduler"))
         return {name: getattr(self, name) for name in names if getattr(self, name) != getattr(default, name)}
+
+
+def as_fixes(fix: Mapping[str, float | None] | Sequence[str] | None) -> Mapping[str, float | None]:
+    """Constants to hold, as a mapping in which None means the published value."""
+    return fix if isinstance(fix, Mapping) else dict.fromkeys([fix] if isinstance(fix, str) else fix or ())

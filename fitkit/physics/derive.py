@@ -49,7 +49,7 @@ class Deriver:
     """The quantities of one table, each computed on first use. What follows from an empty cell is NaN.
 
     `columns` are SI floats, or object arrays of text with None for an empty cell. `unitless` names the
-    dimensional ones that came without a unit. `place(i)` names row i for a message, and `label` the table.
+    quantities that came without a unit of their kind. `place(i)` names row i for a message, and `label` the table.
     """
 
     def __init__(
@@ -88,16 +88,16 @@ class Deriver:
         return name in self.columns or name in self._routes
 
     def get(self, name: str, *, as_written: bool = False) -> Floats:
-        """The values of `name` in SI. `as_written` accepts a column that lacks its unit, as formulas do."""
+        """The values of `name` in SI. `as_written` takes a column as it stands, unchecked, as formulas do."""
         if not self.has(name):
             raise self.missing(name)
+        if as_written and name in self.columns:
+            return self._numbers(name)
         if name in self._unitless and name in self.columns:
-            if as_written:
-                return self._numbers(name)
             quantity = QUANTITIES[name]
             raise InputError(
-                f"{self.label}, column {name!r}: the {quantity.meaning} has no unit, and none is assumed. "
-                f'Write the header as "{name} [{quantity.unit}]" with the unit it is in, '
+                f"{self.label}, column {name!r}: the {quantity.meaning} has no unit, or one of another kind, "
+                f'and none is assumed. Write the header as "{_header(name)}" with the unit it is in, '
                 f'or pass --column "{name} [UNIT]={name}".'
             )
         if name not in self._values:

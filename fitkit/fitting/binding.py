@@ -1,0 +1,128 @@
+"""A correlation meeting one campaign: its inputs, its measured values and its validity range there."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fitkit.arrays import Floats, Mask
+from fitkit.correlations.correlation import Correlation
+from fitkit.data.campaign import Campaign
+from fitkit.data.selection import ROUNDING
+from fitkit.errors import InputError, MissingQuantityError, listing
+from fitkit.expressions.parse import names_in
+from fitkit.expressions.tape import Tape
+from fitkit.physics.derive import Deriver, RowError
+from fitkit.physics.quantities import FAMILIES, QUANTITIES
+
+
+class Binding:
+    """Reads what `model` needs from `campaign`. Pass `quantities` to read from changed columns instead."""
+
+    def __init__(self, model: Correlation, campaign: Campaign, quantities: Deriver | None = None) -> None:
+        self.model, self.campaign = model, campaign
+        self.quantities = quantities or campaign.quantities(model.reference)
+        written = names_in(model.formula.left) if model.formula else (model.output,)
+        self._measured_as_written = written
+        self.measured_names = tuple(map(campaign.column_name, written))
+        self.input_names = tuple(map(campaign.column_name, model.inputs))
+
+    @property
+    def family(self) -> tuple[str, ...]:
+        """The quantities that restate the measurement which the model predicts."""
+        restated = (family for family in FAMILIES if set(family) & set(self.measured_names))
+        return next(restated, self.measured_names)
+
+    def has_inputs(self) -> bool:
+        """Whether the campaign supplies or implies every input."""
+        return all(map(self.quantities.has, self.input_names))
+
+    def inputs(self) -> dict[str, Floats]:
+        """The model's inputs, under the model's own names."""
+        return {name: self._get(name) for name in self.model.inputs}
+
+    def measured(self) -> Floats:
+        """What was measured, as the model's left side has it."""
+        known = {name: self._get(name) for name in self._measured_as_written}
+        if self.model.formula is None:
+            return known[self.model.output]
+        values: Floats = Tape(self.model.formula.left, known).value()
+        if (broken := ~np.isfinite(values) & ~np.isnan(list(known.values())).any(axis=0)).any():
+            raise RowError(
+                f"{self.campaign.place(int(np.argmax(broken)))}: {self.model.output} has no value. "
+                "Leave such rows out with --where.",
+                broken,
+            )
+        return values
+
+    def unit(self, written: str) -> str | None:
+        """The SI unit of an input or output; None for a column that came without one."""
+        name = self.campaign.column_name(written)
+        unit = self.campaign.units.get(name)
+        if (
+            unit is None
+            and name in QUANTITIES
+            and not (name in self.campaign.table and QUANTITIES[name].unit)
+        ):
+            return QUANTITIES[name].unit
+        return unit
+
+    def conditions(self) -> dict[str, Floats]:
+        """The numeric columns that the inputs and the measured values rest on, less the measurement itself."""
+        leaves = self.quantities.leaves(*self.input_names, *self.measured_names)
+        names = [name for name in leaves if name != "fluid" and name not in self.family]
+        return {name: self.quantities.get(name, as_written=True) for name in names}
+
+    def uncertain(self) -> list[str]:
+        """The quantities behind the residual that have a `u_` column.
+
+        Where a derived quantity has its own, that stands for those of the columns it is derived from.
+        """
+        table, needed = self.campaign.table, (*self.input_names, *self.measured_names)
+        steps = self.quantities.steps(*needed)
+        names = [name for name in steps if f"u_{name}" in table and table[f"u_{name}"].notna().any()]
+        derived = {name: self._get(name) for name in names if name not in table}
+        reached = set(self.quantities.changed(derived).steps(*needed))
+        return [name for name in names if name in reached]
+
+    def answer_in_inputs(self) -> list[str]:
+        """The measured columns that the inputs are derived from."""
+        return [name for name in self.quantities.leaves(*self.input_names) if name in self.family]
+
+    def in_range(self) -> tuple[Mask, Mapping[str, Mask]]:
+        """The rows inside the validity range, and those outside each limit that the data let us check."""
+        outside = {}
+        for limit in self.model.validity:
+            try:
+                values = self.quantities.get(limit.quantity)
+            except InputError:
+                continue
+            low, high = limit.lower - ROUNDING * abs(limit.lower), limit.upper + ROUNDING * abs(limit.upper)
+            outside[str(limit)] = (values < low) | (values > high)
+        return ~np.any([np.zeros(len(self.campaign), bool), *outside.values()], axis=0), outside
+
+    def unchecked_limits(self, checked: Mapping[str, Mask]) -> list[str]:
+        """A sentence on the limits of validity that the data do not show, if there are any."""
+        limits = [str(limit) for limit in self.model.validity if str(limit) not in checked]
+        return (
+            [f"The data do not show whether {self.model.name}'s {listing(limits)} holds."] if limits else []
+        )
+
+    def _get(self, written: str) -> Floats:
+        name = self.campaign.column_name(written)
+        try:
+            return self.quantities.get(name, as_written=not self.model.built_in)
+        except MissingQuantityError as error:
+            could_be_constant = not self.model.built_in and written in self.model.inputs
+            hint = (
+                f" If {written} is a constant to fit, pass --start {written}=1." if could_be_constant else ""
+            )
+            raise MissingQuantityError(f"{self.model.name} cannot be applied: {error}{hint}") from None
+
+
+def applicable_form(model: Correlation, campaigns: list[Campaign]) -> Correlation:
+    """The model, or its fallback where only that has its inputs in every campaign."""
+
+    def applies(form: Correlation) -> bool:
+        return all(Binding(form, campaign).has_inputs() for campaign in campaigns)
+
+    return model.fallback if model.fallback and not applies(model) and applies(model.fallback) else model

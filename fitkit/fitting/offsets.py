@@ -1,0 +1,99 @@
+"""The random-effects fit: each campaign has an offset of its own, drawn from one normal distribution."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitkit.arrays import Floats
+from fitkit.fitting.descent import descend
+from fitkit.fitting.linear import examine
+from fitkit.fitting.problem import Offsets, Problem
+
+_RATIOS = np.logspace(-6, 10, 49)
+
+
+@dataclass(frozen=True, eq=False)
+class RandomEffects:
+    """`problem` has the offsets taken out, and `theta` solves it. `dof` is that of within² + between²."""
+
+    problem: Problem
+    theta: Floats
+    within: float
+    between: float
+    offsets: Floats
+    dof: float
+
+    @property
+    def correlation(self) -> float:
+        """Between two rows of one campaign."""
+        total = self.between**2 + self.within**2
+        return self.between**2 / total if total else 0.0
+
+
+def random_effects(problem: Problem, theta: Floats) -> RandomEffects | None:
+    """Fit by restricted maximum likelihood. None where the data cannot tell the two scatters apart."""
+    problem = problem.standardised()
+    if len(problem.starts) < 2:
+        return None
+    shape = 1 / problem.sigma(theta)
+    shape /= np.sqrt(np.mean(shape**2))
+    ratio = np.nan
+    for _ in range(20):
+        sums = _Sums(problem, theta, shape)
+        if min(sums.freedom(0.0)) < 1e-6 or min(sums.freedom(1e6)) < 0.5 or not sums.total > 0:
+            return None
+        previous, ratio = ratio, sums.best_ratio()
+        shifted = replace(problem, offsets=Offsets(ratio, shape))
+        solution = descend(shifted, theta, tolerance=1e-5)
+        if not solution.converged:
+            return None
+        theta = solution.theta
+        if abs(ratio - previous) <= 1e-4 * ratio:
+            break
+    sums = _Sums(problem, theta, shape)
+    variance = solution.cost / (problem.size - sums.rank)
+    between_dof, within_dof = sums.freedom(ratio)
+    # Satterthwaite: the total is the variance of a campaign's mean plus the rest of the variance within.
+    trust = 1 / (ratio + 1 / sums.mass)
+    of_means = np.sqrt(len(trust) / np.sum(trust**2))
+    dof = (1 + ratio) ** 2 / (of_means**2 / between_dof + (1 + ratio - of_means) ** 2 / within_dof)
+    offsets = ratio * sums.residual / (1 + ratio * sums.mass)
+    return RandomEffects(shifted, theta, variance**0.5, (ratio * variance) ** 0.5, offsets, float(dof))
+
+
+class _Sums:
+    """The linearised problem, summed by campaign: all that the restricted likelihood needs."""
+
+    def __init__(self, problem: Problem, theta: Floats, shape: Floats) -> None:
+        residuals, jacobian = problem.linearise(theta)
+        basis = examine(problem, theta, jacobian).root_inverse @ jacobian
+        self.size, self.rank = problem.size, len(basis)
+        self.mass = np.add.reduceat(shape**2, problem.starts)
+        self.residual = np.add.reduceat(residuals * shape, problem.starts)
+        self.basis = np.add.reduceat(basis * shape, problem.starts, axis=1)
+        self.score, self.total = basis @ residuals, float(residuals @ residuals)
+
+    def _information(self, ratio: float) -> Floats:
+        return np.eye(self.rank) - (self.basis * (ratio / (1 + ratio * self.mass))) @ self.basis.T
+
+    def deviance(self, ratio: float) -> float:
+        shrunk = self.residual * ratio / (1 + ratio * self.mass)
+        information, score = self._information(ratio), self.score - self.basis @ shrunk
+        squares = self.total - shrunk @ self.residual - score @ np.linalg.lstsq(information, score)[0]
+        logs = np.log1p(ratio * self.mass).sum() + np.linalg.slogdet(information)[1]
+        return float((self.size - self.rank) * np.log(max(squares, 1e-15 * self.total)) + logs)
+
+    def best_ratio(self) -> float:
+        from scipy.optimize import minimize_scalar
+
+        nearest = np.log(_RATIOS[np.argmin([self.deviance(ratio) for ratio in _RATIOS])])
+        found = minimize_scalar(
+            lambda x: self.deviance(np.exp(x)), bounds=(nearest - 0.8, nearest + 0.8), options={"xatol": 1e-6}
+        )
+        return float(np.exp(found.x)) if found.fun < self.deviance(0.0) else 0.0
+
+    def freedom(self, ratio: float) -> tuple[float, float]:
+        """The degrees of freedom between and within the campaigns that the constants leave."""
+        means = self.basis / np.sqrt(self.mass * (1 + ratio * self.mass))
+        used = float(np.sum(means * np.linalg.lstsq(self._information(ratio), means)[0]))
+        return len(self.mass) - used, self.size - len(self.mass) - (self.rank - used)

@@ -1,0 +1,110 @@
+"""Find the least-squares constants: lmfit's trust region, a second method, and further starts if both stall."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Floats, Mask
+from fitkit.fitting.descent import Solution, descend
+from fitkit.fitting.linear import examine
+from fitkit.fitting.problem import Problem
+
+_DRAWS, _FURTHER_STARTS = 400, 10
+# Further starts are sought on this many rows at most.
+_SCOUTING_ROWS = 400
+
+
+def solve(problem: Problem, start: Floats, guessed: Mask) -> Solution:
+    """The best solution found. `guessed` marks the starts that are mere defaults, and so not to be trusted."""
+    best = _better(problem, _by_lmfit(problem, start), descend(problem, start, steps=1000))
+    if _is_sound(problem, best) and not guessed.any():
+        return best
+    wander = guessed if _is_sound(problem, best) else np.ones_like(guessed)
+    for further in _further_starts(problem, start, wander):
+        best = _better(problem, best, descend(problem, further, steps=300))
+    if not best.converged and np.isfinite(best.cost):
+        best = _better(problem, best, _by_lmfit(problem, best.theta))
+    return best
+
+
+def _is_sound(problem: Problem, solution: Solution) -> bool:
+    if not solution.converged:
+        return False
+    return not len(examine(problem, solution.theta, problem.linearise(solution.theta)[1]).blind)
+
+
+def _better(problem: Problem, first: Solution, second: Solution) -> Solution:
+    """The first, unless the second is truly lower: equal minima may have the constants' roles swapped."""
+    if not np.isfinite(first.cost):
+        return second
+    margin = 1e-9 * first.cost + (1e-13 * problem.magnitude(first.theta)) ** 2
+    if second.converged and not first.converged:
+        return second if second.cost <= first.cost + margin else first
+    return second if second.cost < first.cost - margin else first
+
+
+def _by_lmfit(problem: Problem, start: Floats) -> Solution:
+    import lmfit
+
+    if not np.isfinite(problem.residuals(start)).all():
+        return Solution(start, np.inf, False)
+    # lmfit sees constants and residuals of order one, whatever the units.
+    scales, magnitude = np.where(start == 0, 1.0, np.abs(start)), problem.magnitude(start)
+    parameters = lmfit.Parameters()
+
+    def theta(values: Any) -> Floats:
+        scaled: Floats = np.array([p.value for p in values.values()])
+        return np.asarray(np.clip(scaled * scales, problem.lower, problem.upper))
+
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            for index, (value, low, high) in enumerate(
+                (np.array([start, problem.lower, problem.upper]) / scales).T
+            ):
+                parameters.add(f"c{index}", value, min=low, max=high)
+            minimizer = lmfit.Minimizer(
+                lambda values: problem.residuals(theta(values)) / magnitude,
+                parameters,
+                nan_policy="propagate",
+            )
+            found = minimizer.least_squares(
+                jac=lambda values: problem.linearise(theta(values))[1].T * (scales / magnitude),
+                x_scale="jac",
+                ftol=1e-12,
+                xtol=1e-12,
+                gtol=None,
+                max_nfev=500 * (len(start) + 1),
+            )
+        except (ValueError, np.linalg.LinAlgError):  # A Jacobian that overflowed; the second method goes on.
+            return Solution(start, np.inf, False)
+    return descend(problem, theta(found.params))
+
+
+def _further_starts(problem: Problem, start: Floats, wander: Mask) -> Iterator[Floats]:
+    """The best ends of short descents from the most promising of many random starts."""
+    rng = np.random.default_rng(0)
+    shape = (_DRAWS, len(start))
+    decades = rng.normal(size=shape) * rng.choice([0.3, 1.0, 3.0], size=(_DRAWS, 1))
+    draws = np.where(start == 0, 1.0, start) * 10**decades * rng.choice([1, 1, -1], size=shape)
+    width = problem.upper - problem.lower
+    within = np.nan_to_num(problem.lower) + rng.random(shape) * np.where(np.isfinite(width), width, 0)
+    draws = np.where(wander, np.where(np.isfinite(width), within, draws), start).clip(
+        problem.lower, problem.upper
+    )
+    scout = problem.take(np.unique(np.linspace(0, problem.size - 1, _SCOUTING_ROWS).astype(np.intp)))
+    # A logarithm has no value where a prediction's sign is wrong; the relative residual leads back from there.
+    guide = scout.bare("relative" if problem.kind == "log" else None)
+    with np.errstate(all="ignore"):
+        costs = np.sum(guide.residuals(draws) ** 2, axis=1)
+    promising = [start, *draws[np.argsort(costs)[:_FURTHER_STARTS]]]
+    ends = [descend(guide, draw, tolerance=0.1, steps=60) for draw in promising]
+    ends = [
+        replace(end, cost=float(np.sum(scout.residuals(end.theta) ** 2)))
+        for end in ends
+        if np.isfinite(end.cost)
+    ]
+    for end in sorted((end for end in ends if np.isfinite(end.cost)), key=lambda end: end.cost)[:3]:
+        yield end.theta

@@ -1,0 +1,105 @@
+"""The tables that every result carries: errors by group, and the points behind them."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fitkit.arrays import Floats
+from fitkit.errors import count
+from fitkit.fitting.binding import Binding
+from fitkit.fitting.options import Options
+from fitkit.fitting.parameters import natural_order
+from fitkit.fitting.rows import Rows, property_sources
+from fitkit.fitting.statistics import STATISTICS, error_statistics, relative_errors
+from fitkit.physics.cache import library_version
+from fitkit.version import __version__
+
+_LIBRARIES = ("CoolProp", "thermo", "lmfit", "numpy", "scipy", "pandas", "Pint")
+
+
+def error_table(rows: Rows, predictions: Mapping[str, Floats]) -> tuple[pd.DataFrame, list[str]]:
+    """E1, E2 and E3 for each kind of constants, in total and by group; and a sentence on any row without an e."""
+    groups: dict[str, Any] = {"all": slice(None)}
+    if rows.groups is not None:
+        members = pd.Series(rows.groups).groupby(rows.groups).indices
+        groups |= {
+            "'all'" if label == "all" else label: members[label] for label in natural_order(rows.groups)
+        }
+    records, warnings = [], []
+    for kind, predicted in predictions.items():
+        for label, chosen in groups.items():
+            statistics = error_statistics(rows.measured[chosen], predicted[chosen])
+            records.append({"model": rows.model.name, "constants": kind, "group": label, **statistics})
+        if (lacking := ~np.isfinite(predicted)).any():
+            warnings.append(
+                f"{rows.model.name} has no {kind} prediction for {count(int(lacking.sum()), 'row')} "
+                f"(the first is {rows.place(lacking)}), which N leaves out."
+            )
+    if (zero := np.isnan(relative_errors(rows.measured, rows.measured))).any():
+        warnings.append(
+            f"E1, E2 and E3 leave out {count(int(zero.sum()), 'row')} where {rows.model.output} is 0."
+        )
+    return pd.DataFrame(records, columns=["model", "constants", "group", *STATISTICS]), warnings
+
+
+def published_predictions(rows: Rows) -> dict[str, Floats]:
+    """The predictions with the published constants, where the source gives them all."""
+    if any(constant.published is None for constant in rows.model.constants):
+        return {}
+    return {"published": np.broadcast_to(rows.model.evaluate(rows.inputs), len(rows))}
+
+
+def point_table(
+    rows: Rows, predictions: Mapping[str, Floats], residuals: Floats | None = None
+) -> tuple[pd.DataFrame, dict[str, str | None]]:
+    """A row for each point, in the files' order, and the units of its conditions and of the model's output."""
+    nothing = np.full(len(rows), np.nan)
+    table: dict[str, Any] = {
+        "model": rows.model.name,
+        "campaign": rows.pool([np.full(len(c), c.name, dtype=object) for c in rows.campaigns]),
+        "row": rows.pool([c.table.index.to_numpy() + 1 for c in rows.campaigns]),
+        "cluster": np.array(rows.cluster_names, dtype=object)[rows.clusters],
+        "group": "all" if rows.groups is None else rows.groups,
+        "measured": rows.measured,
+        **{
+            kind.replace("-", "_"): predictions.get(kind, nothing)
+            for kind in ("published", "refitted", "held-out")
+        },
+        "residual": nothing if residuals is None else residuals,
+        "in_range": rows.in_range,
+    }
+    if all("fluid" in campaign.table for campaign in rows.campaigns):
+        table["fluid"] = rows.pool([binding.quantities.columns["fluid"] for binding in rows.bindings])
+    numbers = {name: values for name, values in pooled_conditions(rows).items() if name not in table}
+    frame = pd.DataFrame(table | numbers).iloc[np.argsort(rows.order)].reset_index(drop=True)
+    units = {
+        name: next((unit for binding in rows.bindings if (unit := binding.unit(name)) is not None), None)
+        for name in (*numbers, rows.model.output)
+    }
+    return frame, units
+
+
+def pooled_conditions(rows: Rows) -> dict[str, Floats]:
+    """The model's inputs, then the columns they rest on; NaN where a campaign lacks one."""
+    parts = [binding.conditions() for binding in rows.bindings]
+    given = {name for binding in rows.bindings for name in binding.input_names}
+    pooled = dict(rows.inputs)
+    for name in dict.fromkeys(name for part in parts for name in part if name not in given):
+        pooled[name] = rows.pool(
+            [part.get(name, np.full(len(c), np.nan)) for part, c in zip(parts, rows.campaigns, strict=True)]
+        )
+    return pooled
+
+
+def provenance(bindings: Sequence[Binding], options: Options) -> dict[str, Any]:
+    """What it takes to repeat a result."""
+    versions = {"fitkit": __version__, "Python": platform.python_version()}
+    return {
+        "versions": versions | {name: library_version(name) for name in _LIBRARIES},
+        "properties": property_sources(bindings),
+        "seed": options.seed,
+        "options": options.chosen(),
+    }

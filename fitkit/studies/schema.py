@@ -1,0 +1,109 @@
+"""The study file: which campaigns, which correlations, what is free, and how to judge."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from fitkit.errors import InputError, nearest
+from fitkit.files import search_path
+from fitkit.fitting.options import Loss, Method, Residual, Uncertainties, Weighting
+from fitkit.studies.boiling.section import CurveSection
+from fitkit.studies.views import ViewSection
+from fitkit.toml_files import read_model
+
+Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class DataSection(_Table):
+    """What a [[fit]] and a [[compare]] share. `data` defaults to the study's, and `read` holds reading options."""
+
+    name: str | None = Field(None, pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,60}$")
+    title: str = ""
+    description: str = ""
+    data: Texts = []
+    where: Texts = []
+    set: dict[str, str | float] = {}
+    column: dict[str, str] = {}
+    read: dict[str, Any] = {}
+    by: str | None = None
+    campaign: str | None = None
+    residual: Residual | None = None
+    in_range_only: bool = False
+
+
+class FitSection(DataSection):
+    """A [[fit]] table. Its keys are the options of `fitkit fit`."""
+
+    model: str | None = None
+    formula: str | None = None
+    start: dict[str, float] = {}
+    fix: dict[str, float] | Texts = {}
+    free: Texts = []
+    bound: dict[str, tuple[float, float]] = {}
+    per: dict[str, str] = {}
+    loss: Loss = "squares"
+    uncertainties: Uncertainties | None = None
+    weighting: Weighting | None = None
+    intervals: Method | None = None
+    bootstrap: int | None = None
+    cross_validate: bool = False
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        if (self.model is None) == (self.formula is None):
+            raise ValueError("give either 'model' or 'formula'")
+        return self
+
+
+class CompareSection(DataSection):
+    """A [[compare]] table. Without `models`, every applicable correlation is compared."""
+
+    models: Texts = []
+    refit: bool = False
+
+
+class Study(_Table):
+    """`stand_ins` maps a campaign that the study awaits to the one used while it is absent."""
+
+    format: Literal[1]
+    title: str = ""
+    description: str = ""
+    data: Texts = []
+    stand_ins: dict[str, str] = {}
+    seed: int = 0
+    fit: list[FitSection] = []
+    compare: list[CompareSection] = []
+    view: list[ViewSection] = []
+    curve: list[CurveSection] = []
+
+    @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if not (self.fit or self.compare or self.curve):
+            raise ValueError("a study needs a [[fit]], a [[compare]] or a [[curve]] table")
+        return self
+
+
+def study_files() -> dict[str, Path]:
+    """Every study by name. One in the working directory's fits/ hides a bundled one of that name."""
+    found = {path.stem: path for root in reversed(search_path("fits")) for path in root.glob("*.toml")}
+    return dict(sorted(found.items()))
+
+
+def find_study(name: str) -> Path:
+    """A study's file, from its name or its path."""
+    known = study_files()
+    if name not in known and not Path(name).is_file():
+        raise InputError(
+            f"Unknown study {name!r}.{nearest(Path(name).stem, known)} `fitkit list` shows them all."
+        )
+    return known.get(name, Path(name))
+
+
+def read_study(path: Path) -> Study:
+    """A study file, checked."""
+    return read_model(path, Study)
