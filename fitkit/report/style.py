@@ -1,27 +1,28 @@
 """How every figure looks and is saved. Nothing here changes the user's rcParams or backend."""
 
 import io
+import logging
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager, patheffects, ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fitkit.physics.quantities import QUANTITIES
-from fitkit.report.wording import origin_label, power_of_ten, printable, unit_text
+from fitkit.report.wording import minus, origin_label, power_of_ten, printable, unit_text
 
 # A journal's single and double column, 90 and 190 mm, in inches.
 COLUMN, PAGE = 90 / 25.4, 190 / 25.4
 DPI = 300
+FORMATS = ("svg", "pdf", "png")
 
 # Okabe and Ito's colours, without the yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222")
@@ -37,7 +38,7 @@ _NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"
 
 
 @cache
-def _japanese_font() -> tuple[str, ...]:
+def japanese_font() -> tuple[str, ...]:
     manager = font_manager.fontManager
 
     def known() -> tuple[str, ...]:
@@ -63,7 +64,7 @@ def _settings() -> dict[Any, Any]:
     return {
         **defaults,
         **{f"{axis}tick.{key}": value for axis in "xy" for key, value in ticks.items()},
-        "font.family": ["DejaVu Sans", *_japanese_font()],
+        "font.family": ["DejaVu Sans", *japanese_font()],
         "font.size": 8,
         "text.color": INK,
         "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
@@ -141,46 +142,59 @@ def tidy_ticks(axes: Axes) -> None:
     """Plain, uncrowded numbers on logarithmic axes. Call it once the limits are final."""
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
-            _log_ticks(axis)
+            low, high = sorted(axis.get_view_interval())
+            major, minor = log_ticks(low, high)
+            axis.set_major_locator(ticker.FixedLocator(list(major)))
+            axis.set_major_formatter(ticker.FixedFormatter(list(major.values())))
+            axis.set_minor_locator(ticker.FixedLocator(minor))
+            axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _log_ticks(axis: Axis) -> None:
-    low, high = sorted(axis.get_view_interval())
-    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+def log_ticks(low: float, high: float, most: int = 7) -> tuple[dict[float, str], list[float]]:
+    """The labelled ticks of a logarithmic axis, and the minor ones."""
+    decades = range(math.floor(math.log10(low)), min(math.ceil(math.log10(high)), 307) + 1)
 
     def within(*steps: float) -> list[float]:
         return [value for power in decades for step in steps if low <= (value := step * 10.0**power) <= high]
 
     major = within(1)
-    minor = within(*range(2, 10)) if len(decades) <= 7 else major
-    if len(major) > 7:
-        major = major[:: math.ceil(len(major) / 7)]
+    minor = within(*range(2, 10)) if len(decades) <= 8 else major
+    major = major[:: math.ceil(len(major) / most) or 1]
     for steps in ((1, 3), (1, 2, 5), (1, 2, 3, 5, 7)):
         major = major if len(major) >= 3 else within(*steps)
     if len(major) < 3:
-        major = [tick for tick in ticker.MaxNLocator(4).tick_values(low, high) if low <= tick <= high]
-        minor = []
-    plain = all(1e-3 <= tick < 1e5 for tick in major)
-    axis.set_major_locator(ticker.FixedLocator(major))
-    axis.set_minor_locator(ticker.FixedLocator(minor))
-    axis.set_major_formatter(ticker.FuncFormatter(_plain_tick if plain else _power_tick))
-    axis.set_minor_formatter(ticker.NullFormatter())
+        return linear_ticks(low, high, 4), []
+    plain = all(0.999e-3 <= tick < 1e5 for tick in major)
+    return {tick: f"{tick:g}" if plain else power_of_ten(tick) for tick in major}, minor
 
 
-def _plain_tick(value: float, _: object) -> str:
-    return f"{value:g}"
+def linear_ticks(low: float, high: float, most: int = 5) -> dict[float, str]:
+    """Round values with their labels, fewer where the labels are long."""
+    for bins in range(most + 1, 1, -1):
+        values = ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+        step, size = values[1] - values[0], max(abs(low), abs(high))
+        last = math.floor(math.log10(step * 1.001))
+        last -= abs(step / 10.0**last - 2.5) < 0.01
+        digits = max(math.floor(math.log10(size)) - last + 1, 1)
+        ticks = {}
+        for value in (0.0 if abs(value) < step / 100 else float(value) for value in values):
+            if low <= value <= high:
+                plain = 1e-3 <= size < 1e5 or not value
+                ticks[value] = minus(f"{value:.{max(-last, 0)}f}") if plain else power_of_ten(value, digits)
+        if not 1e-3 <= size < 1e5 and 0.0 in ticks:
+            ticks[0.0] = "0"
+        if sum(len(text) + 1.5 for text in ticks.values()) <= 7.5 * most:
+            break
+    return ticks
 
 
-def _power_tick(value: float, _: object) -> str:
-    return power_of_ten(value)
-
-
-def stamp(figure: Figure, origin: str) -> None:
+def stamp(figure: Figure, origin: str, *, y: float | None = None) -> None:
     """Say at the top of the figure where its data come from."""
     simulated = origin == "simulated"
     figure.suptitle(
         origin_label(origin),
         x=0.985,
+        y=y,
         ha="right",
         fontsize=7 if simulated else 6.5,
         color=ALERT if simulated else GREY,
@@ -190,21 +204,43 @@ def stamp(figure: Figure, origin: str) -> None:
 
 def save(figure: Figure, kind: str, *, dpi: int = DPI) -> bytes:
     """The figure as "pdf", "svg" or "png". The same figure gives the same bytes."""
+    buffer = io.BytesIO()
     with style():
-        if figure.get_layout_engine() is not None:
+        if (engine := figure.get_layout_engine()) is not None:
             # Laid out once, so that every format has the same geometry.
-            figure.draw_without_rendering()
-            figure.set_layout_engine("none")
+            engine.execute(figure)
             figure.set_layout_engine(None)
-        if kind == "pdf" and any(
-            max(text.get_text(), default="") >= "\u2e80" for text in figure.findobj(Text)
-        ):
-            # Most Japanese fonts have PostScript outlines, which cannot be embedded as TrueType.
-            mpl.rcParams["pdf.fonttype"] = 3
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata={**_NO_DATES[kind], **_title(figure)})
+        with _outlined(figure) if kind == "pdf" else nullcontext():
+            metadata = {**_NO_DATES[kind], "Title": figure.get_suptitle() or "Figure"}
+            figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
 
-def _title(figure: Figure) -> dict[str, str]:
-    return {"Title": title} if (title := figure.get_suptitle()) else {}
+@contextmanager
+def _outlined(figure: Figure) -> Iterator[None]:
+    """Letters as outlines: embedding the fonts takes a second a figure, and fails for most Japanese ones.
+
+    The stamp stays text, in a small font, so that a search of the manuscript finds SIMULATED.
+    """
+    for axes in figure.axes:
+        axes.xaxis.get_major_ticks()
+        axes.yaxis.get_major_ticks()
+    texts = figure.findobj(Text)
+    stamps = [text for text in figure.texts if text.get_text() == figure.get_suptitle()]
+    fonts = [text.get_fontproperties().copy() for text in stamps]
+    for text in texts:
+        text.set_path_effects([] if text in stamps else [patheffects.Normal()])
+    for text in stamps:
+        text.set(fontfamily="cmss10", fontweight="normal", fontsize=8)
+    # fontTools would remark on the small font's dates.
+    log = logging.getLogger("fontTools")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+        for text in texts:
+            text.set_path_effects([])
+        for text, font in zip(stamps, fonts, strict=True):
+            text.set_fontproperties(font)

@@ -1,0 +1,109 @@
+"""What a figure shows, as plain numbers and words. `fitkit.report.drawing` draws it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from fitkit.arrays import Floats
+from fitkit.physics.quantities import QUANTITIES, Quantity
+
+# Beyond this many, colours and markers can no longer be told apart.
+MOST_SERIES = 7
+
+# For each SI unit: from what size on another unit reads better, that unit, and its value in SI.
+_HANDY_UNITS = {
+    "Pa": ((1e6, "MPa", 1e6), (1e3, "kPa", 1e3)),
+    "m": ((1.0, "m", 1.0), (0.0, "mm", 1e-3)),
+    "rad": ((0.0, "deg", math.pi / 180),),
+    "J/kg": ((1e3, "kJ/kg", 1e3),),
+    "W/m^2": ((1e7, "MW/m^2", 1e6), (1e3, "kW/m^2", 1e3)),
+    "W/m^2/K": ((1e4, "kW/m^2/K", 1e3),),
+}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An axis for values in `unit` ("" for a pure number, None where unknown), drawn in `shown` if given.
+
+    `qualifier` goes before the symbol, as in "measured". `symbol` is LaTeX that replaces the name's own.
+    With `categories`, the values 0, 1, 2 … stand for them.
+    """
+
+    name: str
+    unit: str | None
+    log: bool = False
+    qualifier: str = ""
+    symbol: str = ""
+    shown: str | None = None
+    limits: tuple[float, float] | None = None
+    categories: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points, a line, or a band from `y` to `y_high`. "data" are the measured points beside a curve.
+
+    `colour` and `shape` count through the palette and the markers or dashes; no colour is black, −1 grey.
+    A "guide" is a thin line that does not widen the axes; one with no `x` or no `y` spans the panel.
+    A series with a `label` and no values is only an entry in the legend.
+    """
+
+    kind: Literal["data", "points", "mark", "line", "guide", "band"]
+    x: Floats = field(default_factory=lambda: np.empty(0))
+    y: Floats = field(default_factory=lambda: np.empty(0))
+    label: str = ""
+    colour: int | None = None
+    shape: int = 0
+    y_high: Floats | None = None
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    x: Scale
+    y: Scale
+    series: tuple[Series, ...]
+    title: str = ""
+    square: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """One figure. `note` is printed in it, `caption` below it. With no panels, `caption` says why."""
+
+    name: str
+    title: str
+    caption: str
+    origin: str
+    panels: tuple[Panel, ...] = ()
+    note: str = ""
+
+
+def quantity_of(name: str, unit: str | None) -> Quantity | None:
+    """The quantity of that name, unless the unit shows that a user's column means something else by it."""
+    quantity = QUANTITIES.get(name)
+    return quantity if quantity and (unit == quantity.unit or not (unit or quantity.unit)) else None
+
+
+def scale_for(name: str, unit: str | None, values: Floats, qualifier: str = "") -> Scale:
+    """An axis that is logarithmic where the field's is, or where the values span over two decades."""
+    quantity, finite = quantity_of(name, unit), values[np.isfinite(values)]
+    positive = bool(finite.size and finite.min() > 0)
+    log = positive and bool((quantity and quantity.log) or finite.max() > 200 * finite.min())
+    return Scale(name, quantity.unit if quantity else unit, log, qualifier)
+
+
+def handy_unit(unit: str | None, size: float) -> tuple[str | None, float]:
+    """The unit in which SI values up to `size` read best, and its value in SI."""
+    choices = _HANDY_UNITS.get(unit or "", ())
+    return next(((name, factor) for least, name, factor in choices if abs(size) >= least), (unit, 1.0))
+
+
+def amount(name: str, unit: str | None, low: float, high: float | None = None) -> str:
+    """Write "P = 1.1 MPa", or with `high` "P = 1.1 to 3.1 MPa"."""
+    shown, factor = handy_unit(unit, max(abs(low), abs(high or 0.0)))
+    ends = dict.fromkeys(f"{float(f'{end / factor:.4g}') + 0:g}" for end in (low, high) if end is not None)
+    suffix = "°" if shown == "deg" else f" {shown}" if shown else ""
+    return f"{name} = {' to '.join(ends)}{suffix}"
