@@ -31,7 +31,7 @@ def reads_data(command: Callable[..., None]) -> Callable[..., None]:
     parameters = [p.replace(kind=keyword) for p in signature.parameters.values() if p.name != "reading"]
     for name, (kind, placeholder, explanation) in _OPTIONS.items():
         option = typer.Option(f"--{name.replace('_', '-')}", metavar=placeholder, help=explanation)
-        annotation = Annotated[kind | None, option]
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(f"reading_{name}", keyword, default=None, annotation=annotation))
 
     @functools.wraps(command)

@@ -9,17 +9,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fitkit.arrays import Floats
+from fitkit.arrays import Floats, Ints
 from fitkit.data.naming import Named
 from fitkit.data.readers.grid import Cells, Reading, marks, shortened
 from fitkit.data.readers.numbers import NumberReader, Numbers
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text, numeral
-from fitkit.errors import InputError, count
+from fitkit.data.readers.sheet_scans import UNCOMPUTED
+from fitkit.errors import InputError
 from fitkit.physics.fluids import known_fluid
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.physics.units import ATMOSPHERE, Unit, UnitError, find_unit, parse_unit
 
 RELATIVE = "relative"
+GAUGE_NOTE = "is a gauge pressure"
 _SAMPLE = 300
 # Letters that also stand for other things, such as a height h or a flow rate Q. Any unit passes for x.
 _OTHER_USES = {
@@ -39,6 +41,7 @@ class Converted:
 
     values: Any
     unit: str | None = None
+    faults: tuple[str, ...] = ()
 
 
 class Converter:
@@ -48,7 +51,7 @@ class Converter:
         self._numbers, self._reading, self._ambient = numbers, reading, ambient
 
     def convert(self, column: Named) -> Converted:
-        """A column in SI. Text in a column that has a unit, or is a quantity, is refused."""
+        """A column in SI. Text in a column that has a unit, or is a quantity, is a fault."""
         raw = column.raw
         if column.name == "fluid":
             return Converted(_fluids(column))
@@ -60,7 +63,10 @@ class Converter:
         numbers = self._numbers.read(raw)
         if len(bad := self._unread(column, numbers)):
             if column.header.unit is not None or column.name in QUANTITIES or column.name.startswith("u_"):
-                raise self._not_a_number(column, int(bad[0]), len(bad))
+                fault = self._not_a_number(column, bad)
+                numbers.values[bad] = np.nan
+                units = {text: rows for text, rows in numbers.units.items() if not np.isin(rows[0], bad)}
+                return replace(self._in_si(column, Numbers(numbers.values, units=units)), faults=(fault,))
             if len(bad) <= np.count_nonzero(marks(pc.not_equal(raw.cells, ""))) / 2:
                 self._reading.warn(
                     f"column {raw.header!r} is kept as text, since {shortened(raw.cells[int(bad[0])].as_py())} "
@@ -79,15 +85,17 @@ class Converter:
         ]
         return np.sort(np.concatenate([numbers.unread, *strange]))
 
-    def _not_a_number(self, column: Named, position: int, total: int) -> InputError:
-        others = f" The same goes for {count(total - 1, 'more cell')}." if total > 1 else ""
-        cell = shortened(column.raw.cells[position].as_py())
-        return self._numbers.refusal(
-            column.raw,
-            position,
-            f"is not a number.{others} Correct the cell, read it as empty with --missing {cell}, "
-            "or leave its line out with --skip.",
+    def _not_a_number(self, column: Named, rows: Ints) -> str:
+        text = column.raw.cells[int(rows[0])].as_py()
+        others = f" Nor is the cell on {self._numbers.places(rows[1:])}." if len(rows) > 1 else ""
+        mend = "Correct the cell"
+        if text == UNCOMPUTED:
+            mend = "Its formula has no saved result: open the workbook and save it"
+        reason = (
+            f"is not a number.{others} {mend}, read it as empty with --missing {shortened(text)}, "
+            "or leave its line out with --skip."
         )
+        return str(self._numbers.refusal(column.raw, int(rows[0]), reason))
 
     def _in_si(self, column: Named, numbers: Numbers) -> Converted:
         unit = None if column.header.unit is None else self._unit(column, column.header.unit)
@@ -118,7 +126,8 @@ class Converter:
             raise self._numbers.refusal(
                 column.raw,
                 int(np.argmax(is_bare)),
-                f'has no unit, though other cells do. Write it, or pass --column "{column.name} [UNIT]={column.raw.header}".',
+                "has no unit, though other cells do. Write it, or pass "
+                f'--column "{column.name} [UNIT]={column.raw.header}".',
             )
         return Converted(values, _si(column, common))
 
@@ -157,15 +166,15 @@ class Converter:
     def _scaled(self, column: Named, values: Floats, unit: Unit) -> Floats:
         if unit.gauge and self._ambient is None:
             self._reading.warn(
-                f"{column.raw.header!r} is a gauge pressure ({unit.text}), counted from 1 atm (101325 Pa). "
+                f"{column.raw.header!r} {GAUGE_NOTE} ({unit.text}), counted from 1 atm (101325 Pa). "
                 "--ambient gives another ambient pressure."
             )
         elif unit.gauge:
             self._reading.note(
-                f"{column.raw.header!r} is a gauge pressure ({unit.text}), counted from the stated ambient "
+                f"{column.raw.header!r} {GAUGE_NOTE} ({unit.text}), counted from the stated ambient "
                 f"pressure of {self._ambient:.10g} Pa."
             )
-        elif unit.zero and column.name not in QUANTITIES:
+        elif unit.zero and not re.search(r"^T|(?i:temp)", column.name):
             self._reading.note(f"{column.raw.header!r} is read as a temperature, not as a difference.")
         return np.asarray(unit.to_si(values, ambient=self._ambient or ATMOSPHERE))
 
@@ -185,6 +194,8 @@ def _is_labels(column: Named) -> bool:
     if not any(cells):
         cells = column.raw.cells.filter(pc.not_equal(column.raw.cells, ""))[:_SAMPLE].to_pylist()
     has_unit = column.header.unit not in (None, "", "-")
+    if column.name == "series" and not has_unit:
+        return True
     if column.name in QUANTITIES or has_unit:
         is_wordy = any(map(is_text, cells)) and not any(map(numeral, cells))
         return is_wordy and not (has_unit and column.name in QUANTITIES) and _never_numbers(column.raw.cells)

@@ -26,6 +26,14 @@ Pairs: TypeAlias = Mapping[str, Any] | Iterable[str] | None
 Texts: TypeAlias = str | Iterable[str] | None
 
 
+class FaultyCells(InputError):
+    """Cells or columns that cannot be read. `rest` is the campaign without them, for checking further."""
+
+    def __init__(self, faults: list[str], rest: Campaign) -> None:
+        super().__init__("\n".join(faults))
+        self.faults, self.rest = faults, rest
+
+
 def load(
     data: Data,
     *,
@@ -51,23 +59,59 @@ def load(
     holds, and `where="x_out < 0"` keeps some rows. The other keywords settle an ambiguous file, as the
     options of the same names do: see docs/data.md.
     """
+    campaign, _ = read(
+        data,
+        column=column,
+        set=set,
+        ambient=ambient,
+        label=name,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header=header,
+        skip=skip,
+        missing=missing,
+        fill_down=fill_down,
+    )
+    return restated(campaign, name=name, origin=origin, where=where)
+
+
+def read(
+    data: Data,
+    *,
+    column: Pairs = None,
+    set: Pairs = None,
+    ambient: str | None = None,
+    label: str | None = None,
+    **settings: Any,
+) -> tuple[Campaign, dict[str, str]]:
+    """All the rows of `data`, and how the file gives each column.
+
+    `settings` are fields of Reading, and `label` names a DataFrame in messages.
+    """
     choices, constants = pairs(column, "--column", "q_c [W/cm^2]=Burnout"), pairs(set, "--set", "P=0.1 MPa")
-    settings = (sheet, encoding, separator, decimal, header, _texts(skip), _texts(missing), _texts(fill_down))
-    reading = Reading("", *settings)
     if isinstance(data, Campaign) and not choices and not constants:
-        campaign = data
-    else:
-        campaign, table, reading = _open(data, reading, name)
-        result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
-        frame = result.frame(table.size)
-        campaign = replace(
-            campaign,
-            table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
-            units=result.units,
-            headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
-            notes=tuple(dict.fromkeys((*campaign.notes, *reading.notes))),
-            warnings=tuple(dict.fromkeys((*campaign.warnings, *reading.warnings))),
-        )
+        return data, {}
+    settings |= {key: texts(settings.get(key)) for key in ("skip", "missing", "fill_down")}
+    campaign, table, reading = _open(data, Reading("", **settings), label)
+    result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
+    frame = result.frame(table.size)
+    campaign = replace(
+        campaign,
+        table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
+        units=result.units,
+        headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
+        notes=tuple(dict.fromkeys((*campaign.notes, *reading.notes))),
+        warnings=tuple(dict.fromkeys((*campaign.warnings, *reading.warnings))),
+    )
+    if result.faults:
+        raise FaultyCells(result.faults, campaign)
+    return campaign, result.written
+
+
+def restated(campaign: Campaign, *, name: str | None, origin: str | None, where: Texts) -> Campaign:
+    """A campaign under the name and origin that the user states, with the rows where the conditions hold."""
     if origin is not None:
         origin = checked_origin(origin, "--origin")
         if campaign.origin == "simulated" != origin:
@@ -77,7 +121,7 @@ def load(
         campaign = replace(campaign, origin=cast(Origin, origin))
     if name is not None:
         campaign = replace(campaign, name=name)
-    for condition in _texts(where):
+    for condition in texts(where):
         campaign = select(campaign, condition)
     return campaign
 
@@ -87,7 +131,7 @@ def pairs(given: Pairs, option: str, example: str) -> dict[str, Any]:
     if given is None or isinstance(given, Mapping):
         return dict(given or {})
     found: dict[str, Any] = {}
-    for text in _texts(given):
+    for text in texts(given):
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
             raise InputError(f'{option} {text!r}: write a name, = and a value, as in {option} "{example}".')
@@ -110,7 +154,8 @@ def ambient_pressure(text: str | None) -> float | None:
     return pressure
 
 
-def _texts(given: Texts) -> list[str]:
+def texts(given: Texts) -> list[str]:
+    """An option that may be given once or several times, as a list."""
     if given is None:
         return []
     return (
@@ -155,7 +200,7 @@ def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Readi
     name = path.resolve().parent.name if is_stored else path.stem
     reading = replace(reading, label=source, stored=is_stored)
     content = read_bytes(path, reading)
-    table = read_table(content, reading)
+    table, reading = read_table(content, reading)
     if not table.size:
         raise reading.error("it has no rows of data.")
     origin = "simulated" if table.origin == "simulated" else facts.get("origin", table.origin or "unstated")

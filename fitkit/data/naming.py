@@ -89,10 +89,10 @@ def _apply_aliases(named: list[Named], reading: Reading) -> None:
         if quantity and quantity not in taken and not column.chosen and _suits(column.raw, quantity):
             claims.setdefault(quantity, []).append(column)
         elif not quantity and column.name not in QUANTITIES and len(column.name) > 2 and column.header.unit:
-            if (meant := quantities_named(column.name)) and meant[0] not in taken:
+            for meant in set(quantities_named(column.name)[:1]) - taken:
                 reading.warn(
-                    f"column {column.raw.header!r} is not read as {meant[0]}, since {column.header.unit!r} is no "
-                    f'unit of {QUANTITIES[meant[0]].meaning}. --column "{meant[0]} [UNIT]={column.name}" says so.'
+                    f"column {column.raw.header!r} is not read as {meant}, since {column.header.unit!r} is no "
+                    f'unit of {QUANTITIES[meant].meaning}. --column "{meant} [UNIT]={column.name}" says so.'
                 )
     for quantity, columns in claims.items():
         if len(columns) == 1:
@@ -127,6 +127,10 @@ def _name_uncertainties(named: list[Named]) -> None:
             meant = quantities_named(column.name[2:]) if len(column.name) > 3 else []
             subject = names.get(column.name[2:]) or (meant[0] if len(meant) == 1 else column.name[2:])
             column.name = f"u_{subject}"
+        if column.raw.unit_of:
+            unit = next(other.header.unit for other in named if other.raw.header == column.raw.unit_of)
+            # A step of 1 % along an axis in % is not 1 % of the value.
+            column.header = replace(column.header, unit="1e-2" if unit == "%" else unit)
 
 
 def _make_distinct(named: list[Named], reading: Reading) -> None:

@@ -26,7 +26,7 @@ _KEYS: dict[str, type] = {
     **dict.fromkeys(("notes", "source"), list),
     "simulation": dict,
 }
-_KINDS = {str: "text in quotes", list: "a list", dict: "a table"}
+_KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -102,7 +102,9 @@ def tidy_csv(campaign: "Campaign") -> str:
     header, columns = [], []
     for name, series in campaign.table.items():
         unit = campaign.units.get(str(name))
-        header.append(name if unit is None else f"{name} [{unit or '-'}]")
+        written = campaign.headers.get(str(name), "")
+        as_it_stands = written if written.startswith(f"{name} [") else str(name)
+        header.append(as_it_stands if unit is None else f"{name} [{unit or '-'}]")
         if series.dtype.kind == "f":
             columns.append(["" if x != x else repr(x).removesuffix(".0") for x in series.tolist()])
         else:
@@ -111,7 +113,7 @@ def tidy_csv(campaign: "Campaign") -> str:
     if campaign.origin == "simulated":
         text.write(f"{SIMULATED_MARK}: these rows are not measurements.\n")
     # Quotes keep a first header such as "#" from being read as a comment.
-    quoting = csv.QUOTE_ALL if str(header[0]).startswith("#") else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if str(header[0]).startswith("#") else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerow(header)
     csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
     return text.getvalue()

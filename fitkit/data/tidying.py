@@ -21,11 +21,17 @@ from fitkit.physics.units import parse_value
 
 @dataclass
 class Tidy:
-    """Columns by name, the SI units of the numeric ones, and the file's header for each that differs."""
+    """Columns by name, the SI units of the numeric ones, and the file's header for each that differs.
+
+    `written` is each header with the unit it was read in. `faults` says what could not be read:
+    such cells are empty, and such columns are absent.
+    """
 
     columns: dict[str, Any] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
+    written: dict[str, str] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
 
     def put(self, name: str, converted: Converted) -> None:
         """Add a column, or replace the one of that name."""
@@ -52,25 +58,35 @@ def tidy(
     fill_groups(table, named, reading)
     converter, result = Converter(NumberReader(table, reading), reading, ambient), Tidy()
     for column in named:
-        converted = converter.convert(column)
+        try:
+            converted = converter.convert(column)
+        except InputError as error:
+            result.faults.append(str(error))
+            continue
+        result.faults += converted.faults
         if column.name in QUANTITIES and table.size and pd.isna(converted.values).all():
             reading.warn(f"column {column.raw.header!r} is empty, and was left out.")
             continue
         result.put(column.name, converted)
-        if column.name != column.header.name or (column.name != column.raw.header and not _is_tidy(column)):
-            result.headers[column.name] = _without_brackets(column.raw)
+        unit, header = column.header.unit, column.raw.header
+        result.written[column.name] = (
+            header if not unit or header.endswith((f"[{unit}]", f"({unit})")) else f"{header} [{unit}]"
+        )
+        if column.name != (written := _without_brackets(column.raw)):
+            result.headers[column.name] = written
+        elif column.header.unit and result.units.get(column.name, "") is None:
+            result.headers[column.name] = (
+                f"{column.name} [{column.header.unit}]"  # The unknown unit is not lost.
+            )
     for target, value in constants.items():
-        name, converted = _constant(target, value, ambient, reading)
+        name, converted = constant(target, value, ambient, reading)
         values = converted.values.take(np.zeros(table.size, dtype=np.intp))
         if name in result.columns and not pd.Series(result.columns[name]).equals(pd.Series(values)):
             reading.warn(f'--set "{target}={value}" replaces the values in its column {name!r}.')
         result.put(name, replace(converted, values=values))
+        result.written[name] = f"--set {value}"
     _settle_uncertainties(result, reading)
     return result
-
-
-def _is_tidy(column: Named) -> bool:
-    return _without_brackets(column.raw) == column.name
 
 
 def _without_brackets(raw: RawColumn) -> str:
@@ -78,10 +94,12 @@ def _without_brackets(raw: RawColumn) -> str:
     return read_header(raw.header).name if raw.header.endswith(("]", ")")) else raw.header
 
 
-def _constant(target: str, value: Any, ambient: float | None, reading: Reading) -> tuple[str, Converted]:
+def constant(
+    target: str, value: Any, ambient: float | None, reading: Reading, *, option: str = ""
+) -> tuple[str, Converted]:
     """A constant is read as a one-cell column, so it takes every form that a cell does."""
     text = typed_numeral(value) if isinstance(value, float) else str(value).strip()
-    option = f'--set "{target}={value}"'
+    option = option or f'--set "{target}={value}"'
     if not text or not target.strip():
         raise InputError(f'{option} needs a name and a value, as in --set "P=0.1 MPa".')
     found = numeral(text)
@@ -107,7 +125,10 @@ def _constant(target: str, value: Any, ambient: float | None, reading: Reading) 
     raw = RawColumn(target, text_cells([text]))
     own = Reading(option, notes=reading.notes, warnings=reading.warnings)
     converter = Converter(NumberReader(RawTable([raw], 1), own), own, ambient)
-    return name, converter.convert(Named(raw, header, name))
+    converted = converter.convert(Named(raw, header, name))
+    if converted.faults:
+        raise InputError(f'{option}: {text!r} is not a number with a unit. Write it as in --set "P=0.1 MPa".')
+    return name, converted
 
 
 def _settle_uncertainties(result: Tidy, reading: Reading) -> None:

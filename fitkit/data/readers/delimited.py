@@ -35,7 +35,7 @@ def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Gr
     head = text[stream.tell() : _HEAD_BYTES].decode(errors="ignore").split("\n")
     first_line = line = 2 if declared else 1
     separator = _chosen(reading) or separator or _sniff(head[:-1] if len(text) > _HEAD_BYTES else head)
-    blocks = []
+    blocks: list[Grid] = []
     while block := stream.read(_BLOCK_BYTES if blocks else _HEAD_BYTES):
         rest = stream.readline(MAX_LINE_BYTES)
         if len(rest) + len(block) - block.rfind(b"\n") > MAX_LINE_BYTES:
@@ -169,9 +169,9 @@ def _quoted_row(
     def pieces() -> Iterator[str]:
         yield f"{text}\n"
         for more in waiting:
-            if text.count(separator) <= more.count(separator) > 0 and '"' not in more:
-                if sum(is_number(cell.strip()) for cell in more.split(separator)) > 1:
-                    break
+            cells = [cell.strip() for cell in more.split(separator)]
+            if '"' not in more and len(cells) > max(1, text.count(separator)) and any(map(is_number, cells)):
+                break
             yield f"{more}\n"
         raise csv.Error
 

@@ -19,7 +19,8 @@ Cells = Any
 class Reading:
     """How to read one file, and what there is to say about it afterwards.
 
-    `label` names the file in messages. A `stored` table is a campaign's own, whose layout is not guessed.
+    `label` names the file in messages. A `stored` table is a campaign's own, whose layout is not guessed,
+    and a `figure` is known to be a digitiser's export.
     """
 
     label: str
@@ -32,6 +33,7 @@ class Reading:
     missing: Sequence[str] = ()
     fill_down: Sequence[str] = ()
     stored: bool = False
+    figure: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -90,13 +92,14 @@ class Grid:
 class RawColumn:
     """A column as the file has it: text `cells`, or `numbers` where the file stores numbers.
 
-    `unit` is one given apart from the header, as in a units row.
+    `unit` is one given apart from the header, as in a units row. `unit_of` names a column whose unit it shares.
     """
 
     header: str
     cells: Cells = None
     numbers: Floats | None = None
     unit: str | None = None
+    unit_of: str | None = None
 
 
 @dataclass

@@ -30,7 +30,7 @@ class Head:
 
 def is_comment(row: list[str]) -> bool:
     """Whether a row is a comment. "#12" is a label, and "#N/A" a spreadsheet's error."""
-    return row[0].startswith(COMMENT_SIGNS) and not re.fullmatch(r"#\d+|#[A-Z/0]{3,5}[!?]|#N/A|%", row[0])
+    return row[0].startswith(COMMENT_SIGNS) and not re.fullmatch(r"#\d+|#[A-Z/0]{3,10}[!?]|#N/A|%", row[0])
 
 
 def is_rule(row: list[str]) -> bool:
@@ -56,11 +56,15 @@ def find_head(grid: Grid, reading: Reading) -> Head:
                 first -= 1
             return Head([], [], numeric, None, first)
         position = found
-    names, units, start = _names(rows[position], position, width, grid), [], position + 1
+    names, start = _names(rows[position], position, width, grid), position + 1
+    units: list[str] = []
     while start < (first if numeric else len(rows)) and not reading.stored:
         row = _names(rows[start], start, width, grid)
-        if not units and _is_units(row, numeric):
-            units = [_bare(cell) if n in numeric else "" for n, cell in enumerate(row)]
+        own = [
+            cell if cell != name else "" for cell, name in zip(row, names, strict=True)
+        ]  # Not merged cells.
+        if not units and (_is_units(own, numeric) or not any(own)):
+            units = [_bare(cell) if n in numeric else "" for n, cell in enumerate(own)]
         elif len(numeric) > 1 and all(is_text(rows[start][n]) for n in numeric) and not is_rule(row):
             if not is_comment(rows[start]):
                 reading.warn(
@@ -116,12 +120,13 @@ def _header_above(
     def merit(position: int) -> tuple[int, ...]:
         names, above = candidates[position], candidates.get(position - 1)
         cover = _cover(names, numeric)
-        is_units = above is not None and _is_units(names, numeric) and _cover(above, numeric) >= cover
-        is_units = (
-            is_units
-            and above is not None
-            and (not is_comment(rows[position - 1]) or is_comment(rows[position]))
-        )
+        is_units = False
+        if (
+            above
+            and _cover(above, numeric) >= cover
+            and is_comment(rows[position - 1]) <= is_comment(rows[position])
+        ):
+            is_units = _is_units([a if a != b else "" for a, b in zip(names, above, strict=True)], numeric)
         known = sum(read_header(names[n]).quantity is not None for n in numeric)
         fits = not grid.texts or sum(map(bool, names)) == width
         is_plain = not is_comment(rows[position])

@@ -57,7 +57,7 @@ def _mention_preamble(grid: Grid, head: Head, reading: Reading) -> None:
     numeric = [
         line for line, row in rows.items() if sum(map(is_number, row)) > max(1, sum(map(is_text, row)) * 2)
     ]
-    if numeric and not reading.header:
+    if numeric and not reading.header and not grid.texts.get(int(grid.lines[top]), "").startswith("Data:"):
         reading.warn(
             f"the table was taken to begin at line {grid.lines[top]}, which leaves out numbers on "
             f"{line_list(numeric)}. --header LINE and --skip LINES choose another part."

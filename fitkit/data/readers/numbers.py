@@ -54,11 +54,13 @@ class NumberReader:
 
     def read(self, column: RawColumn) -> Numbers:
         """The numbers in a column."""
-        if column.numbers is not None:
-            codes = [found.point for text in self._reading.missing if (found := numeral(text))]
-            return Numbers(
-                np.where(np.isin(column.numbers, codes), np.nan, column.numbers) if codes else column.numbers
-            )
+        numbers = Numbers(column.numbers) if column.numbers is not None else self._from_text(column)
+        # A code such as -999 counts however it is written.
+        if codes := [n.point for n in map(numeral, self._reading.missing) if n and n.point is not None]:
+            numbers.values = np.where(np.isin(numbers.values, codes), np.nan, numbers.values)
+        return numbers
+
+    def _from_text(self, column: RawColumn) -> Numbers:
         cells = self._without_gaps(column.cells, ["", *self._reading.missing])
         decimal = self._decimal(column)
         if (values := _cast(cells, decimal)) is None or np.isnan(values).sum() > cells.null_count:
@@ -71,8 +73,6 @@ class NumberReader:
                 )
             if (values := _cast(stated, decimal)) is None:
                 return self._one_by_one(column, stated, decimal)
-        if codes := [found.point for text in self._reading.missing if (found := numeral(text))]:
-            values = np.where(np.isin(values, codes), np.nan, values)
         return Numbers(values)
 
     @staticmethod

@@ -1,0 +1,28 @@
+"""Series names such as "R113, P=0.2 MPa", and the columns that they stand for."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitkit.data.readers.grid import RawColumn, text_cells
+
+_KEY = r"[^\W\d][\w/*]*"
+_NUMBER = r"[-+−]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
+_UNIT = rf"(?: ?(?!{_KEY} ?=)(?:[^\W\d_]|[°%])[^\s,;()]*)?"
+_PAIR = re.compile(rf"(?P<key>{_KEY}) ?= ?(?P<value>{_NUMBER}{_UNIT}(?![^\s,;()])|[^\s,;()=]+)")
+
+
+def split_name(name: str) -> tuple[dict[str, str], str]:
+    """The NAME=VALUE pairs in a series' name, and the rest of it."""
+    name = " ".join(name.split())
+    return {pair["key"]: pair["value"] for pair in _PAIR.finditer(name)}, _PAIR.sub(",", name).strip(" ,;")
+
+
+def series_columns(names: Sequence[str], sizes: Sequence[int]) -> list[RawColumn]:
+    """A column of the series' names, and one for each NAME=VALUE in them."""
+    rows = np.repeat(np.arange(len(names)), sizes)
+    stated = [split_name(name)[0] for name in names]
+    keys = dict.fromkeys(key for pairs in stated for key in pairs if key not in ("series", "x", "y"))
+    columns = {"series": list(names)} | {key: [pairs.get(key, "") for pairs in stated] for key in keys}
+    return [RawColumn(key, text_cells(values).take(rows)) for key, values in columns.items()]

@@ -1,0 +1,118 @@
+"""What the workbook library hides: error cells and uncomputed formulas, which it gives as empty, the
+percent format, and a sheet's extent, for which it reserves memory however few cells are filled.
+"""
+
+import io
+import posixpath
+import re
+import struct
+import zipfile
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+UNCOMPUTED = "#UNCOMPUTED!"
+Cell = tuple[int, int]
+_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06[\x10\x20\x40]\x00")
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(...\x00)..(.)\x01|\x06\x00..(...\x00)..\x02\x00(.)\x00{3}\xff\xff", re.DOTALL
+)
+_TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("table", "office"))
+
+
+@dataclass
+class Scan:
+    """One sheet. Cells are (row, column) from 0, and `merged` holds each range's first and last cell."""
+
+    rows: int = 0
+    columns: int = 0
+    errors: dict[Cell, str] = field(default_factory=dict)
+    percentages: set[Cell] = field(default_factory=set)
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+
+
+def scan_xlsx(archive: zipfile.ZipFile, sheet: str) -> Scan:
+    """Search a sheet's XML, which is far quicker than parsing it a second time."""
+    book, links = (
+        ElementTree.fromstring(archive.read(f"xl/{p}")) for p in ("workbook.xml", "_rels/workbook.xml.rels")
+    )
+    entry = next(entry for entry in book.iterfind(".//{*}sheet") if entry.get("name") == sheet)
+    link_id = next(value for key, value in entry.items() if key.endswith("}id"))
+    target = next(link.get("Target", "") for link in links if link.get("Id") == link_id)
+    xml = archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
+    xml = re.sub(rb"<(/?)x:", rb"<\1", xml) if b"<x:c " in xml else xml
+    scan = Scan()
+    if letters := set(re.findall(rb'<c r="([A-Z]{1,3})[0-9]+"[^>/]*>', xml)):
+        scan.columns = max(_cell(b'r="%s1"' % column)[1] for column in letters) + 1
+        start = xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))
+        scan.rows = _cell(xml[start : start + 200])[0] + 1
+    if b't="e"' in xml:
+        for found in re.finditer(rb'<c ([^>]*t="e"[^>/]*)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)', xml):
+            scan.errors[_cell(found[1])] = found[2].decode()
+    if b"<f" in xml:
+        for found in re.finditer(rb"<c ([^>/]*)><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>", xml):
+            if b't="str"' not in found[1]:
+                scan.errors[_cell(found[1])] = UNCOMPUTED
+    if styles := _percent_styles(archive):
+        cells = re.finditer(rb'<c ([^>]* s="(?:%s)"[^>/]*)>' % "|".join(styles).encode(), xml)
+        scan.percentages = {_cell(found[1]) for found in cells}
+    return scan
+
+
+def _cell(attributes: bytes) -> Cell:
+    if not (found := re.search(rb'\br="([A-Z]+)([0-9]+)"', attributes)):
+        return -1, -1
+    return int(found[2]) - 1, sum((letter - 64) * 26**n for n, letter in enumerate(reversed(found[1]))) - 1
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return []
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+    formats = {"9", "10"} | {key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code)}
+    return [
+        str(n) for n, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("numFmtId") in formats
+    ]
+
+
+def scan_xls(content: bytes, position: int) -> Scan:
+    """The error cells among the records of the sheet at `position`. The format's own size is small."""
+    records = b"".join(_XLS_SHEET.split(content)[position + 1 : position + 2])
+    found = ((match[1] or match[3], (match[2] or match[4])[0]) for match in _XLS_ERROR.finditer(records))
+    return Scan(
+        errors={struct.unpack("<HH", at): _XLS_ERRORS[code] for at, code in found if code in _XLS_ERRORS}
+    )
+
+
+def scan_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:
+    """Every sheet, since the library loads them all at once."""
+    scans, scan, row = {}, Scan(), 0
+    for _, element in ElementTree.iterparse(io.BytesIO(archive.read("content.xml"))):
+        if element.tag == f"{_TABLE}table":
+            scans[element.get(f"{_TABLE}name", "")], scan, row = scan, Scan(), 0
+        elif element.tag == f"{_TABLE}table-row":
+            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            _scan_ods_row(element, range(row, row + repeats), scan)
+            row += repeats
+            element.clear()
+    return scans
+
+
+def _scan_ods_row(element: ElementTree.Element, rows: range, scan: Scan) -> None:
+    column = 0
+    for cell in element:
+        columns = range(column, column + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+        column, kind = columns.stop, cell.get(f"{_OFFICE}value-type")
+        if kind or len(cell):
+            scan.rows, scan.columns = rows.stop, max(scan.columns, columns.stop)
+        if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            scan.merged.append(((rows.start, columns.start), (rows.start + height - 1, columns.start)))
+        if len(rows) * len(columns) > 10**6:
+            continue
+        if kind == "percentage":
+            scan.percentages.update((row, each) for row in rows for each in columns)
+        elif cell.get(f"{_TABLE}formula"):
+            text = "".join(cell.itertext())
+            if text.startswith(("#", "Err:")) or not (kind or len(cell)):
+                scan.errors.update({(row, each): text or UNCOMPUTED for row in rows for each in columns})

@@ -1,0 +1,1 @@
+"""Figure recipes: TOML files that turn a digitised figure into a campaign."""

@@ -1,0 +1,1 @@
+"""Checking campaigns for faults, and collecting every finding at once."""
