@@ -79,7 +79,7 @@ _GROUPS = [
     Quantity("Phi", "group", "", r"\Phi", "dimensionless critical heat flux", ("Φ",), log=True),
     Quantity("j_star", "group", "", "j^{*}", "dimensionless vapour velocity", ("j*",)),
     Quantity("Ku", "group", "", r"\mathrm{Ku}", "Kutateladze number", log=True),
-    Quantity("rho_ratio", "group", "", r"\rho_\mathrm{l}/\rho_\mathrm{v}", "density ratio", log=True),
+    Quantity("rho_ratio", "group", "", r"\rho_\mathrm{l}/\rho_\mathrm{v}", "density ratio", ("rho_l/rho_v", "rho_l/rho_g", "ρ_l/ρ_v", "ρ_l/ρ_g"), log=True),
     Quantity("Re_film", "group", "", r"\mathrm{Re}^{*}", "film Reynolds number", ("Re*",), log=True),
     Quantity("Nu_star", "group", "", r"\mathrm{Nu}^{*}", "condensation number", ("Nu*",), log=True),
     Quantity("S", "group", "", "S", "film surface tension number"),
