@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fitkit.data.campaign import Campaign
+from fitkit.data.load import Data, load
 from fitkit.data.rig import Rig
 from fitkit.errors import listing
 from fitkit.files import plain
@@ -46,13 +47,14 @@ class Reduction:
         }
 
 
-def reduce_readings(campaign: Campaign, *, saturation: str | None = None) -> Reduction:
+def reduce_readings(data: Data, *, saturation: str | None = None) -> Reduction:
     """Reduce readings to dT, q and h with their uncertainties, the film's groups, and the checks on them.
 
     The columns are `fluid`, `P` or `T_sat`, wall thermometers (`T_w1`, `T_w2`, ...), the heater as `Q` or as
     `V` and `I`, `Q_leak`, and the tube's `D` and `L`; `u_NAME` is a standard uncertainty. `saturation`
     chooses between "thermometer" (the default, where there is one) and "pressure".
     """
+    campaign = load(data)
     rig = Rig(campaign)
     route = rig.route(saturation)
     dT, q = rig.temperature_difference(route), rig.heat_flux()

@@ -57,7 +57,11 @@ def _real_campaigns(paper: Paper, notes: list[str], warnings: list[str]) -> dict
             continue
         from fitkit.data.load import load
 
-        campaign = load(folder)
+        try:
+            campaign = load(folder)
+        except InputError as error:
+            warnings.append(f"{name} cannot be used, so it verifies nothing. {error}")
+            continue
         if (origin := campaign.origin) not in _REAL:
             warnings.append(
                 f"{name} is {origin}, so it verifies nothing: only measured or digitised points do."
