@@ -34,8 +34,10 @@ def curve_figure(curve: BoilingCurve) -> Figure:
         axes = figure.subplots()
         table, T_b = curve.table, curve.conditions.T_b
         for (regime, on_heating), rows in table.groupby(["regime", "on_heating"], sort=False):
-            # Natural convection can hold on both sides of a stretch of forced convection.
-            shown = table.where(table.index.to_series().isin(rows.index), axis=0)
+            # A kind of convection can hold in two stretches, and each runs on to meet the next regime.
+            drawn = rows.index.union(rows.index + 1) if str(regime).endswith("convection") else rows.index
+            is_joined = (table["regime"] != "film boiling") | (regime == "film boiling")
+            shown = table.where(is_joined & table.index.isin(drawn), axis=0)
             axes.plot(
                 shown["dT_bulk"].astype(float),
                 shown["q"].astype(float),
@@ -139,12 +141,12 @@ def _finish(axes: Axes, curve: BoilingCurve) -> None:
         place = axes.get_xaxis_transform()
         axes.text(
             subcooling,
-            0.98,
-            "saturation ",
+            0.02,
+            " saturation",
             transform=place,
             rotation=90,
             ha="right",
-            va="top",
+            va="bottom",
             color=GREY,
             size=6.5,
         )

@@ -156,8 +156,13 @@ def test_the_command_feeds_a_fit(cli):
     settings = ("fluid=N2", "D=15 mm", "L=30 mm", "Q_leak=0.229 W", "u_T_w=0.01 K", "u_T_sat=0.01 K")
     arguments = ("reduce", "raw.csv", *(f"--set={setting}" for setting in settings))
     assert cli(*arguments, "--out", "tidy.csv").status == 0
-    fit = cli("fit", "tidy.csv", "--model", "nusselt", "--fix", "n", "--json").json
+    fit = cli(
+        "fit", "tidy.csv", "--model", "nusselt", "--fix", "n", "--uncertainties", "absolute", "--json"
+    ).json
     assert fit["parameters"]["C"]["value"] == pytest.approx(0.85, rel=1e-6)
+    # Counted once, an error in dT moves h over eq. 4's h by 3/4 of its relative size. The film's properties add 1 %.
+    spread = 0.75 * math.hypot(0.01, 0.01) / np.array([0.2, 0.5, 1.0, 1.5])
+    assert fit["parameters"]["C"]["stderr"] == pytest.approx(0.85 / math.sqrt(np.sum(spread**-2)), rel=0.02)
     first, again = cli(*arguments, "--json").json["rows"], cli("reduce", "tidy.csv", "--json").json["rows"]
     assert [point["u_h"] for point in again] == pytest.approx([point["u_h"] for point in first])
 

@@ -134,6 +134,8 @@ def operating_warnings(wall: Wall, point: OperatingPoint, onset: Point | None) -
             f"CHF is {point.margin_to_chf:.2f} times the given heat flux, closer than a CHF correlation can "
             "resolve: design for film boiling."
         )
+    if point.T_w_film and point.regime != "film boiling":
+        yield from _radiation(wall, point.q, point.T_w_film, where)
     if point.least_velocity is None:
         yield f"No velocity up to {FASTEST:g} m/s avoids boiling {where}."
     for velocity in filter(None, (point.least_velocity, point.least_velocity_below_saturation)):
