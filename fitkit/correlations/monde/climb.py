@@ -28,10 +28,10 @@ _BRANCHES = np.array(
 _SPACING = 2e-4
 _STENCIL = np.array([[-_SPACING], [0.0], [_SPACING]])
 _LOG_THINNEST, _LOG_THICKEST = -25.0, -0.01
-# A last step this small leaves an error near 1e-10 in the flow and 1e-7 in the thickness.
-_LAST_MOVE, _LAST_CHANGE = 3e-4, 1e-5
+# A last step this small leaves an error near 1e-9 in the flow and 1e-6 in the thickness.
+_LAST_MOVE, _LAST_CHANGE = 1e-3, 3e-5
 # At first both variables move at once. A row that has not settled by then moves them in turn.
-_QUICK_STEPS, _MOST_STEPS = 12, 300
+_QUICK_STEPS, _MOST_STEPS = 8, 300
 _NEAR_CURVE, _ON_CURVE = 0.5, 1e-5
 
 
@@ -46,6 +46,8 @@ def climb(balance: Balance, branch: Ints, log_thickness: Floats, log_flow: Float
     tops = np.full((2, size), np.nan)
     rows, going = np.arange(size), np.ones(size, dtype=bool)
     x, y = log_thickness, log_flow
+    # No move changes eq. 18-d's waves by more than a factor of five or so.
+    steepness = np.maximum(groups.n / 1.6, 1.0)
     thinnest, thickest = np.full(size, _LOG_THINNEST), np.full(size, _LOG_THICKEST)
     slowest, fastest = np.full(size, -np.inf), np.full(size, np.inf)
     piece, was_waiting = None, np.False_
@@ -73,11 +75,11 @@ def climb(balance: Balance, branch: Ints, log_thickness: Floats, log_flow: Float
         # The slope's sign narrows the bracket only where the flow is known well enough to trust it.
         doubt = 20 * error
         thinnest, thickest = np.where(slope > doubt, x, thinnest), np.where(slope < -doubt, x, thickest)
-        move = slope / np.maximum(bend, np.abs(slope) + 1e-300)
-        move = np.minimum(np.maximum(move, 0.7 * (thinnest - x)), 0.7 * (thickest - x))
+        newton = slope / np.maximum(bend, np.abs(slope) * steepness + 1e-300)
+        move = np.minimum(np.maximum(newton, 0.7 * (thinnest - x)), 0.7 * (thickest - x))
         x, y = x + move, y + change + move * (slope - 0.5 * np.maximum(bend, 0.0) * move)
 
-        ended = going & ~((np.abs(move) > _LAST_MOVE) | (error > _LAST_CHANGE))
+        ended = going & ~((np.abs(newton) > _LAST_MOVE) | (error > _LAST_CHANGE) | waiting)
         if ended.any():
             tops[:, rows[ended]] = x[ended], y[ended]
             going &= ~ended
@@ -88,7 +90,7 @@ def climb(balance: Balance, branch: Ints, log_thickness: Floats, log_flow: Float
                 balance, lines = balance.take(left), lines.take(left, axis=1)
                 groups, rows, going, piece = balance.groups, rows[left], going[left], piece[left]
                 x, y, thinnest, thickest = x[left], y[left], thinnest[left], thickest[left]
-                slowest, fastest = slowest[left], fastest[left]
+                slowest, fastest, steepness = slowest[left], fastest[left], steepness[left]
     return tops
 
 

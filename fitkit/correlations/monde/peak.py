@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Floats, Ints, Mask
-from fitkit.correlations.monde.balance import Balance
+from fitkit.arrays import Floats, Ints, Mask, Value
+from fitkit.correlations.monde.balance import Balance, Groups
 from fitkit.correlations.monde.climb import LEVELLING, RISING, TURBULENT, climb
 from fitkit.correlations.monde.friction import KINKS
 from fitkit.correlations.monde.laminar import greatest_laminar_flow, laminar_peak
@@ -24,10 +24,11 @@ _CLIMBS = np.array([RISING, LEVELLING, TURBULENT, RISING])
 _SECOND = 3
 _LOWER = np.array([*KINKS, KINKS[0]])[:, None]
 _UPPER = np.array([*KINKS[1:], np.inf, KINKS[1]])[:, None]
-# A top this near to a kink, as a ratio of Re_v, may have a rival on the other side.
-_NEAR = 1.2
+# A top this near to a kink, as a ratio of Re_v, may have a rival on the other side. Over 10⁵ random
+# tubes the furthest was 1.05 with the published constants, and 1.26 with each of them changed up to twofold.
+_NEAR = 1.3
 # The first guess at Re_v is seldom further out than this. Where it is, more branches are climbed afterwards.
-_GUESSED = 1.25
+_GUESSED = 1.1
 # Rows are solved in blocks that stay in the processor's cache.
 _BLOCK = 2048
 
@@ -57,7 +58,7 @@ def _across_kinks(balance: Balance) -> Floats:
     if not balance.blended:
         thickness, flow = np.exp(climb(balance, np.full(len(balance), TURBULENT), *start))
         return np.array([thickness, flow, np.full(len(balance), SMOOTH)])
-    thickness, flow, Re_v = _tops(balance, *start)
+    thickness, flow, Re_v, failed = _tops(balance, *start)
     below, above = Re_v < _LOWER, Re_v > _UPPER
     best = np.where(below | above | np.isnan(flow), 0.0, flow)
     chosen = best.argmax(axis=0), np.arange(len(balance))
@@ -71,29 +72,39 @@ def _across_kinks(balance: Balance) -> Floats:
             offer(rows, _kink(balance.take(rows), KINKS[branch + 1], *thickness[branch : branch + 2, rows]))
     # Continued downwards, eq. 18-b lies below eq. 18-a, so a top within its own range beats any laminar one.
     unsettled = ~(Re_v[RISING] >= KINKS[0]) & (found[1] < greatest_laminar_flow(balance.groups.counterflow))
-    if (rows := (unsettled & np.isfinite(start[1])).nonzero()[0]).size:
+    if (rows := (unsettled & ~failed).nonzero()[0]).size:
         offer(rows, np.array(laminar_peak(balance.take(rows))))
-    found[:, found[1] == 0] = np.nan
+    found[:, failed | (found[1] == 0)] = np.nan
     return found
 
 
 def _first_guess(balance: Balance) -> tuple[Floats, Floats]:
-    """ln(thickness) and ln(flow) near the top of the turbulent branch, for a thin film and a typical C_w."""
+    """ln(thickness) and ln(flow) near the peak: for typical frictions, then for those of the flow found."""
     groups = balance.groups
-    wall = 0.03 * groups.inertia
-    roughness = groups.log_m + np.log(np.maximum(groups.n - 1, 0.3))
+    _, flow, slip = _thin_film_peak(groups, 0.04, 0.7)
+    C_w, _ = balance.wall.friction(np.log(flow) + groups.log_film_flow)
+    share = np.interp(flow * slip, (2000.0, *KINKS[1:]), (0.1, 0.8, 1.0)) if balance.blended else 1.0
+    x, flow, _ = _thin_film_peak(groups, C_w, share)
+    return x, np.log(flow)
+
+
+def _thin_film_peak(groups: Groups, C_w: Value, share: Value) -> tuple[Floats, Floats, Floats]:
+    """Roughly ln(thickness), flow and slip at the top, for a fixed C_w and a `share` of eq. 18-d's waves."""
+    wall = C_w * groups.inertia
+    roughness = groups.log_m + np.log(share * np.maximum(groups.n - 0.6, 0.3))
     against_floor = (np.log(groups.C0) - roughness) / groups.n
-    against_wall = (np.log(0.6 * wall) - roughness) / (groups.n + 2)
-    x = np.minimum(np.logaddexp(4 * against_floor, 4 * against_wall) / 4, -1.5)
-    thickness = np.exp(x)
-    holdup = thickness * (2 - thickness)
-    C_i = groups.C0 + np.exp(groups.log_m + groups.n * x)
-    friction = C_i * balance.slip(thickness) ** 2 / (1 - thickness) + wall / holdup**2
-    return x, np.log(groups.unit_flow * np.sqrt(holdup / (2 * friction)))
+    against_wall = (np.log(0.75 * wall) - roughness) / (groups.n + 2)
+    x = np.minimum(np.logaddexp(6 * against_floor, 6 * against_wall) / 6, -1.5)
+    core = 1 - np.exp(x)
+    holdup = 1 - core * core
+    slip = 1 / (core * core) + groups.counterflow / holdup
+    C_i = groups.C0 + share * np.exp(groups.log_m + groups.n * x)
+    friction = C_i * slip * slip / core + wall / (holdup * holdup)
+    return x, groups.unit_flow * np.sqrt(0.5 * holdup / friction), slip
 
 
-def _tops(balance: Balance, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
-    """Thickness, flow and Re_v at the end of each of the climbs; NaN for one that was not needed."""
+def _tops(balance: Balance, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats, Mask]:
+    """Thickness, flow and Re_v at the end of each climb (NaN if not needed), and the rows that failed."""
     counterflow = balance.groups.counterflow
     # Where the slip is least, a flow is furthest from the laminar kink. The second climb starts there.
     x_second = np.log(1 - (1 + np.sqrt(counterflow)) ** -0.5)
@@ -125,7 +136,7 @@ def _tops(balance: Balance, x: Floats, y: Floats) -> tuple[Floats, Floats, Float
         wanted[_SECOND] = second_needed(thickness, flow, _NEAR).any(axis=0)
         wanted &= ~climbed
         if not wanted.any():
-            return thickness, flow, Re_v
+            return thickness, flow, Re_v, np.isnan(guess) | (climbed & np.isnan(flow)).any(axis=0)
 
 
 def _kink(balance: Balance, Re_v: float, a: Floats, b: Floats) -> Floats:
