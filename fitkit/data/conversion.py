@@ -87,7 +87,7 @@ class Converter:
 
     def _not_a_number(self, column: Named, rows: Ints) -> str:
         text = column.raw.cells[int(rows[0])].as_py()
-        others = f" Nor is the cell on {self._numbers.places(rows[1:])}." if len(rows) > 1 else ""
+        others = f" The same goes for {self._numbers.places(rows[1:])}." if len(rows) > 1 else ""
         mend = "Correct the cell"
         if text == UNCOMPUTED:
             mend = "Its formula has no saved result: open the workbook and save it"
@@ -225,5 +225,7 @@ def _fluids(column: Named) -> Any:
         )
     encoded = cells.combine_chunks().dictionary_encode()
     written = encoded.dictionary.to_pylist()
-    names = [None if not name or name in NO_VALUE else known_fluid(name) or name for name in written]
+    names = [
+        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name for name in written
+    ]
     return pd.array(pa.array(names, pa.string()).take(encoded.indices), dtype="str")

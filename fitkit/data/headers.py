@@ -49,6 +49,13 @@ class Header:
         """Whether the name speaks of a step, so that °C has no offset."""
         return bool(_DIFFERENCE.search(self.name))
 
+    def agrees_with(self, unit: str | None) -> bool:
+        """Whether a unit given apart from the header is the header's own, or says nothing."""
+        if unit in (None, self.unit, "", "-", "–", "—"):
+            return True
+        own, other = find_unit(self.unit or ""), find_unit(unit or "")
+        return own is not None and other is not None and replace(own, text="") == replace(other, text="")
+
 
 def _key(name: str) -> str:
     plain = unicodedata.normalize("NFKC", name).replace("∆", "Δ").casefold()
@@ -87,7 +94,12 @@ def read_header(text: str, unit: str | None = None, *, inches: bool = False) -> 
         inner = read_header(plain, unit, inches=inches)
         if inner.unit and (found := find_unit(inner.unit, "Pa")):
             return inner if found.gauge else replace(inner, unit=f"{inner.unit} gauge")
-    header = _bracketed(text) or (None if unit or quantities_named(text) else _suffixed(text, inches))
+    if (header := _bracketed(text)) is None and not quantities_named(text):
+        header = _suffixed(text, inches)
+        if header and not header.agrees_with(
+            unit
+        ):  # What looks like a unit in a name yields to a stated one.
+            header = None
     name, unit = (header.name, header.unit) if header else (text, unit)
     named = quantities_named(name) or quantities_named(_ABSOLUTE.sub("", name))
     if unit is not None:
@@ -171,6 +183,9 @@ def _is_clearly_unit(name: str, rest: str, inches: bool) -> bool:
         return inches and bool(re.search(_LENGTH, name))
     first, *others = re.split(r"[_/ ]", rest)
     if others:
+        # N_m and kW_h may be products, and so may any symbols that only spaces part.
+        if re.fullmatch(r"(?i)k?N_c?m|[km]?W_(s|hr?)|(ft|in)_lbf?|lbf_(ft|in)|[^_/-]*", rest):
+            return False
         is_numerator = first in ("W", "w", "J", "N", "m", "m2", "m3", "g", "L") or _UNMISTAKABLE.fullmatch(
             first
         )

@@ -38,6 +38,12 @@ def name_columns(columns: Sequence[RawColumn], choices: Mapping[str, str], readi
             named.append(choice)
         else:
             named[position] = choice
+    for column in named:
+        if not column.chosen and not column.header.agrees_with(column.raw.unit):
+            raise reading.error(
+                f"column {column.raw.header!r} has another unit, {column.raw.unit!r}, under its header. "
+                f'Say which holds: --column "{column.name} [UNIT]={column.raw.header}".'
+            )
     _apply_aliases(named, reading)
     _name_uncertainties(named)
     _make_distinct(named, reading)

@@ -19,6 +19,7 @@ _SPELLINGS = (
     (r"\b(?:degrees? )?(?:celsius|centigrade)\b|\boC\b", "degC"),
     (r"\b(?:degrees? )?fahrenheit\b", "degF"),
     (r"degK", "K"),
+    (r"^([kM]) Pa\b", r"\1Pa"),
     (r"°", "deg"),
     (r"%", " percent"),
     (r'^"$', "in"),

@@ -113,8 +113,7 @@ def _series(project: dict[str, Any], reading: Reading) -> tuple[list[str], list[
                 f"of the point groups in series {name!r}, only {dataset['groupNames'][0]!r} is read."
             )
         calibration = _calibration(axes[dataset.get("axesName")], name, reading)
-        pixels = np.array([[float(point["x"]), float(point["y"])] for point in points]).reshape(-1, 2)
-        values, errors = calibration.points(pixels)
+        values, errors = calibration.points(_pixels(points, "x", "y"))
         stored = np.array([(point.get("value") or [None, None])[:2] for point in points], dtype=float)
         if (np.abs(stored - values) > errors / 2).any():
             stale.append(name)
@@ -135,7 +134,7 @@ def _calibration(axes: dict[str, Any], series: str, reading: Reading) -> Calibra
             f"series {series!r} is on {axes['type']}. Only X-Y plots are read; export it as CSV."
         )
     marks = axes["calibrationPoints"]
-    pixels = np.array([[float(mark["px"]), float(mark["py"])] for mark in marks]).reshape(2, 2, 2)
+    pixels = _pixels(marks, "px", "py").reshape(2, 2, 2)
     ends = np.array(
         [[_mark(marks[2 * n + end][key], reading) for end in (0, 1)] for n, key in enumerate(("dx", "dy"))]
     )
@@ -165,6 +164,13 @@ def _calibration(axes: dict[str, Any], series: str, reading: Reading) -> Calibra
         )
     slopes = spans[:, None] * np.linalg.inv(directions)
     return Calibration(slopes, ends[:, 0] - (slopes * pixels[:, 0]).sum(axis=1), is_log, signs)
+
+
+def _pixels(points: list[dict[str, Any]], *keys: str) -> Floats:
+    pixels = np.array([[float(point[key]) for key in keys] for point in points]).reshape(-1, 2)
+    if not (np.abs(pixels) < 1e9).all():
+        raise ValueError("a pixel is not a number")
+    return pixels
 
 
 def _mark(value: object, reading: Reading) -> float:

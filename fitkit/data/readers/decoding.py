@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from fitkit.data.readers.grid import Reading, shortened
 
@@ -24,11 +25,15 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
     """The text of a file. A code page cannot be told for certain, so a guess is said aloud."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or _chosen(reading) or _unmarked_utf16(content) or "utf-8"
-    if b"\0" in content.rstrip(b"\0") and not encoding.startswith(("utf-16", "utf-32")):
-        raise reading.error("this is not a text table, a workbook or a Parquet file. Save the table as CSV.")
+    if b"\0" in content and not encoding.startswith(("utf-16", "utf-32")):
+        content = re.sub(rb"\0++(?=[,;\t\r\n\"]|\Z)", b"", content)  # Loggers pad text with them.
+        if b"\0" in content:
+            raise reading.error(
+                "this is not a text table, a workbook or a Parquet file. Save the table as CSV."
+            )
     if not (encoding == "utf-8" and content.isascii()):
         try:
-            content = content.decode(encoding).encode()
+            content = composed(content.decode(encoding)).encode()
         except UnicodeError as error:
             if marked or reading.encoding or encoding != "utf-8":
                 line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -36,8 +41,12 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
             content = _from_code_page(content, reading).encode()
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    # Joined files keep their marks, and old programs end a file with Ctrl-Z.
-    return content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0")
+    return content.rstrip(b"\x1a\0")  # Old programs end a file with Ctrl-Z.
+
+
+def composed(text: str) -> str:
+    """Text without invisible marks and with whole accents, so that labels which look the same are."""
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
 
 
 def _chosen(reading: Reading) -> str | None:
@@ -63,15 +72,24 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, reading: Reading) -> str:
-    lines = enumerate(content.splitlines(), 1)
-    foreign = [(number, line) for number, line in lines if not line.isascii()][:_SAMPLE_LINES]
-    encoding = _guess(b"\n".join(line for _, line in foreign))
+    foreign = [(number, line) for number, line in enumerate(content.splitlines(), 1) if not line.isascii()]
+    legacy = [(number, line) for number, line in foreign if _decoded(line, "utf-8") is None]
+    if len(re.findall("[^\0-\x7f]", content.decode(errors="ignore"))) >= len(legacy) and (
+        content.decode(errors="replace").count("\ufffd") == len(legacy)
+    ):
+        # UTF-8, but for a letter here and there that another editor wrote.
+        escaped = content.decode(errors="surrogateescape")
+        reading.warn(f"line {legacy[0][0]} has a byte that is not UTF-8, and was read as cp1252.")
+        return re.sub(
+            "[\udc80-\udcff]", lambda b: bytes([ord(b[0]) % 256]).decode("cp1252", "replace"), escaped
+        )
+    encoding = _guess(b"\n".join(line for _, line in foreign[:_SAMPLE_LINES]))
+    number, line = legacy[0]
     if encoding is None or (text := _decoded(content, encoding)) is None:
         raise reading.error(
             "this is not UTF-8, and its encoding is unclear. Name it, as in --encoding cp1252 or shift-jis.",
-            foreign[0][0],
+            number,
         )
-    number, line = foreign[0]
     reading.warn(
         f"it is not UTF-8, and was read as {'Shift-JIS' if encoding == 'cp932' else encoding}. "
         f"If line {number} should not read {shortened(line.decode(encoding))}, pass --encoding."

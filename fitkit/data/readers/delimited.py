@@ -17,6 +17,7 @@ from fitkit.data.readers.limits import MAX_LINE_BYTES, check_shape
 from fitkit.data.readers.numerals import is_number
 
 SPACES, WIDE_SPACES = " ", "  "
+_NONE = "\t"  # What a table of one column is split at.
 COMMENT_SIGNS = ("#", "%", "//", "!")
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "whitespace": SPACES, "comma": ",", "semicolon": ";"}
 # Commas and spaces also occur inside cells, so they need more evidence.
@@ -84,11 +85,18 @@ def _sniff(head: list[str]) -> str:
     lines = lines[:80] + lines[80:][-40:]
     present = [separator for separator in _ODDS if any(separator in line for line in lines)]
     scores = {separator: _ODDS[separator] * _score(lines, separator) for separator in present}
-    if lines and not scores.get("\t"):
-        scores["\t"] = _score(lines, "\t")  # One column, perhaps of decimal commas.
-    if any(scores.values()):
-        return max(scores, key=scores.__getitem__)
-    return next((separator for separator in "\t;|" if lines and separator in lines[0]), ",")
+    if not any(scores.values()):
+        return next((separator for separator in "\t;|," if lines and separator in lines[0]), _NONE)
+    best = max(scores, key=scores.__getitem__)
+    return _NONE if _is_one_column([line.strip() for line in lines], best) else best
+
+
+def _is_one_column(lines: list[str], separator: str) -> bool:
+    """Whether lines such as "1,5" or "30 kPa" are single numbers, as the line above them is a single name."""
+    first = next((position for position, line in enumerate(lines) if is_number(line)), 0)
+    if not first or sum(map(is_number, lines[first:])) <= len(lines[first:]) / 2:
+        return False
+    return len(_split(re.sub(r" *[\[(][^\[(]*[\])]$", "", lines[first - 1]), separator)) == 1
 
 
 def _score(lines: list[str], separator: str) -> float:
@@ -149,8 +157,10 @@ def _irregular(block: bytes, stream: io.BytesIO, separator: str, line: int, read
         while number < line + len(texts):
             text = next(waiting)
             lines.append(number)
-            if '"' not in text or (text.count('"') % 2 and text.startswith(COMMENT_SIGNS)):
+            if '"' not in text:
                 rows.append(text.split(separator))
+            elif text.startswith(COMMENT_SIGNS):  # A quote in a comment opens nothing.
+                rows.append(_split(text[:100_000], separator))
             elif reading.skip and reading.skipped(np.array([number]))[0]:
                 rows.append([])
             else:

@@ -31,12 +31,14 @@ def read_table(content: bytes, reading: Reading) -> tuple[RawTable, Reading]:
         start = text[:1000].lstrip()
         if start.startswith(SIGNATURE):
             return labview_table(text, reading), reading
-        if re.match(rb'\{\s*["}]|\[\s*[{\[]', start):
+        if re.match(rb'\{\s*["}]|\[\s*[{\[]', start) or b'"axesColl":' in start:
             return project_table(text, reading), reading
         if re.match(rb"<(\?xml|!doctype|html|table)", start, re.IGNORECASE):
             raise reading.error(
                 "this is XML or HTML. Open it in the program that made it, and export CSV or xlsx."
             )
+        if start.startswith(b"```"):  # Copied with its code fence.
+            text = re.sub(rb"(?m)^```\w*$", b"", text)
         grid = read_grid(text, reading)
     table = export_table(grid, reading) or find_table(grid, reading)
     if any(" ".join(row).startswith(SIMULATED_MARK) for row in grid.rows(0, 10)):

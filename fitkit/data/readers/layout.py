@@ -131,7 +131,8 @@ def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
             )
         else:
             is_prose = len(first.split()) > 2 or (body.separator == SPACES and is_misplaced)
-            is_alone = sum(map(bool, row)) == 1 and firsts.count(first) == 1 and is_text(first)
+            is_alone = sum(map(bool, row)) == firsts.count(first) == 1 < len(row) and is_text(first)
+            is_alone = is_alone and not any(map(str.isdigit, first))  # Else it may be a mistyped number.
             is_note = is_apart or is_prose or is_alone or bool(_NOTE.match(first))
         if not is_note:
             break

@@ -1,5 +1,6 @@
 """Columns of text as numbers, correctly rounded. A cell that is no number is never a silent NaN."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -90,11 +91,11 @@ class NumberReader:
         if self._declared:
             return self._declared
         if own := _proven(column.cells[:_SAMPLE]):
-            return min(own, key=".,".index)
+            return own[0]
         signed = column.cells.filter(pc.or_(*(pc.match_substring(column.cells, sign) for sign in ".,")))
         is_doubtful = pc.match_substring_regex(signed, _TWO_WAYS)
         if own := _proven(signed.filter(pc.invert(is_doubtful))[:_SAMPLE]):
-            return min(own, key=".,".index)
+            return own[0]
         doubtful = [cell for cell in signed[:_SAMPLE].to_pylist() if numeral(cell)]
         if not doubtful:
             return "."
@@ -161,13 +162,13 @@ class NumberReader:
             )
 
 
-def _proven(cells: Cells, *, labels_count: bool = True) -> set[str]:
-    """The decimal signs that some cells prove. Those in a column of mostly text may be left aside."""
+def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
+    """The decimal signs that some cells prove, the commoner first. Those in a column of mostly text may be left aside."""
     texts = list(filter(None, cells.to_pylist()))
     found = [number for number in map(numeral, texts) if number]
     if not labels_count and len(found) <= len(texts) / 2:
-        return set()
-    return {number.decimal for number in found if number.decimal}
+        return []
+    return [sign for sign, _ in Counter(number.decimal for number in found).most_common() if sign]
 
 
 def _cast(cells: Cells, decimal: str) -> Floats | None:

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 from xml.etree import ElementTree
 
+from fitkit.data.readers.decoding import composed
 from fitkit.data.readers.delimited import grid_of
 from fitkit.data.readers.grid import Grid, Reading
 from fitkit.data.readers.limits import MAX_SHEET_CELLS, check_shape, check_unpacked
@@ -96,7 +97,7 @@ def _grid(book: Any, name: str, scan: Scan, reading: Reading) -> Grid:
         for row in range(top + 1, min(bottom + 1, height) if column < width else 0):
             rows[row][column] = rows[top][column]
     for number, cells in enumerate(rows):
-        rows[number] = [typed_numeral(cell) if type(cell) is float else str(cell) for cell in cells]
+        rows[number] = [typed_numeral(cell) if type(cell) is float else composed(str(cell)) for cell in cells]
     return grid_of(rows, range(1, height + 1), reading)
 
 

@@ -8,6 +8,7 @@ from fitkit.data.headers import read_header
 from fitkit.data.readers.numerals import numeral
 from fitkit.data.recipes.recipe import Conditions, Recipe
 from fitkit.physics.fluids import known_fluid
+from fitkit.physics.unit_symbols import SYMBOLS
 
 _DEFAULT_NAME = re.compile(r"(default ?dataset|dataset|curve|series|data|points?)[ _]?\d*|y|", re.IGNORECASE)
 _LINE = re.compile(
@@ -44,18 +45,17 @@ def meaning_of(name: str, recipe: Recipe) -> Meaning:
     if _DEFAULT_NAME.fullmatch(rest.strip(" ,;")):
         return meaning
     for word in re.findall(r"R[ -]\d{2,3}[a-z]?\b(?!\.)|[^\s,;:()_]+", rest):
-        if not word[0].isdigit() and (fluid := known_fluid(word)):
+        if not word[0].isdigit() and word not in SYMBOLS and (fluid := known_fluid(word)):
             meaning.stated.setdefault("fluid", fluid)
             rest = rest.replace(word, ",", 1)
-    rest = rest.replace("_", " ")
-    if recipe.series and len(values := _VALUE.findall(rest.replace("(", " ").replace(")", " "))) == 1:
-        target = read_header(recipe.series)
-        has_unit = (number := numeral(values[0])) is not None and bool(number.unit)
-        if target.name not in meaning.stated:
-            meaning.stated[target.name] = (
-                values[0] if has_unit else f"{values[0]} {target.unit or ''}".strip()
-            )
-            rest = rest.replace(values[0], ",", 1)
+    rest = re.sub("[_()]", " ", rest)
+    target = read_header(recipe.series or "")
+    for value in _VALUE.findall(rest):
+        unit = number.unit if (number := numeral(value)) else ""
+        name = "P" if unit.endswith(("Pa", "bar")) else target.name  # A pressure can be nothing else.
+        if name and name not in meaning.stated:
+            meaning.stated[name] = value if unit else f"{value} {target.unit or ''}".strip()
+            rest = rest.replace(value, ",", 1)
     meaning.unknown = " ".join(re.sub(r"[,;:()=]", " ", rest).split())
     return meaning
 

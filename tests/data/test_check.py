@@ -1,0 +1,101 @@
+"""`fitkit check`: one thing at a time is broken in a sound campaign."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+# R113 in thermosyphons, within 15 % of Imura's correlation.
+HEADER = "fluid,P [MPa],T_sat [°C],D [mm],L [mm],q_c [kW/m^2]"
+ROWS = [
+    "R113,0.1,47.2,9,180,70",
+    "R113,0.1,47.2,9,360,37",
+    "R113,0.3,84.4,7,140,80",
+    "R113,0.3,84.4,7,280,41",
+]
+ROWS += ["R113,0.1,47.2,5,100,66"]
+
+
+@pytest.fixture
+def check(cli):
+    def check(*changes, rows=ROWS, others=()):
+        content = "\n".join([HEADER, *rows])
+        for old, new in changes:
+            content = content.replace(old, new)
+        Path("rig.csv").write_text(content, encoding="utf-8")
+        run = cli("check", "rig.csv", *others, "--json")
+        findings = [found for found in json.loads(run.out)["findings"] if found["level"] != "note"]
+        assert run.status == any(found["level"] == "error" for found in findings)
+        return findings
+
+    return check
+
+
+def summary(findings):
+    return [(found["level"], found["kind"], found["rows"]) for found in findings]
+
+
+def test_a_sound_campaign_passes(check):
+    assert check() == []
+
+
+@pytest.mark.parametrize(
+    ("change", "expected", "said"),
+    [
+        (("360,37", "360,-37"), [("error", "impossible", [2])], "must be positive"),
+        (("0.3,84.4,7,140", "30,84.4,7,140"), [("error", "impossible", [3])], "critical point"),
+        (("R113,0.1,47.2,5", "R131,0.1,47.2,5"), [("error", "impossible", [5])], "Unknown fluid"),
+        (("84.4,7,280", "47.2,7,280"), [("error", "saturation", [4])], "boils at 357"),
+        (("0.3,84.4", "0.2,84.4"), [("error", "saturation", [3, 4])], "gauge"),
+        (("kW/m^2", "W/m^2"), [("error", "unit-slip", [])], "10^-3"),
+        (("kW/m^2", "MW/m^2"), [("error", "unit-slip", [])], "10^3"),
+        (("360,37", "360,3700"), [("error", "unit-slip", [2])], "10^2"),
+        (("360,37", "360,3.7"), [("error", "unit-slip", [2])], "10^-1"),
+        (("9,360,37", "9,180,70"), [("error", "duplicate", [2])], "of row 1"),
+        (("5,100", "3,60"), [("warning", "range", [5])], "D ≥ 0.004"),
+        (("D [mm]", "D"), [("error", "unit", [])], "no unit"),
+        (("360,37", "360,high"), [("error", "unreadable", [])], "line 3"),
+    ],
+)
+def test_one_fault(check, change, expected, said):
+    findings = [
+        found for found in check(change) if found["kind"] != "range" or expected[0][1] == found["kind"]
+    ]
+    assert summary(findings)[:1] == expected
+    assert said in findings[0]["message"]
+
+
+def test_every_finding_at_once(check):
+    changes = [
+        ("360,37", "360,-37"),
+        ("84.4,7,280", "47.2,7,280"),
+        ("140,80", "140,80000"),
+        ("5,100", "5,l00"),
+    ]
+    kinds = {found["kind"] for found in check(*changes, rows=[*ROWS, ROWS[0], "R113,0.1,47.2,3,60,60"])}
+    assert kinds == {"impossible", "saturation", "unit-slip", "unreadable", "duplicate", "range"}
+
+
+def test_duplicates_across_campaigns_in_other_units(check, cli):
+    Path("other.csv").write_text(
+        "fluid,P [bar],D [cm],L [m],q_c [W/cm2]\nR-113,3,0.7,0.14,8\nR-113,3,0.7,0.14,9\n"
+    )
+    assert summary(check(others=["other.csv"])) == [("error", "duplicate", [1])]
+    assert cli("add", "other.csv", "--name", "other").status == 0
+    assert summary(check()) == [("warning", "duplicate", [3])]
+    assert cli("add", "rig.csv", "--name", "rig").status == 0
+    assert "duplicate of other" in cli("check").out
+
+
+def test_the_bundled_campaigns_pass(cli):
+    run = cli("check")
+    assert (run.status, "error" in run.out) == (0, False)
+
+
+def test_real_data_raise_no_false_alarm(cli, shared):
+    names = ("uark-pool-chf", "hendricks-h2-convection", "stanton-pannell-friction")
+    assert cli("check", *(shared / f"data/{name}.csv" for name in names)).status == 0
+
+
+def test_a_missing_file_is_bad_input(cli):
+    assert cli("check", "nothing.csv").status == 2
