@@ -21,6 +21,7 @@ _USUAL_NAMES = {
     "Neon": ("Ne", "LNe"),
     "Argon": ("Ar", "LAr"),
     "Methane": ("CH4", "LCH4"),
+    "Air": (),
     "R113": (),
     "R22": (),
 }

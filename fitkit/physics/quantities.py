@@ -44,7 +44,7 @@ _CONDITIONS = [
     ),
     Quantity(
         "dT_sub", "condition", "K", r"\Delta T_\mathrm{sub}", "saturation minus bulk temperature",
-        sign="any", difference=True,
+        ("subcooling", "ΔT_sub"), sign="any", difference=True,
     ),
     Quantity(
         "dT_h", "condition", "K", r"\Delta T_h", "temperature difference on which h is defined",
@@ -67,7 +67,7 @@ _CONDITIONS = [
 
 _MEASURED = [
     Quantity("q_c", "measured", _FLUX, r"q_\mathrm{c}", "critical heat flux", ("CHF", "q_chf", "qc", "q_cr", "q_crit"), log=True),
-    Quantity("q", "measured", _FLUX, "q", "heat flux", log=True),
+    Quantity("q", "measured", _FLUX, "q", "heat flux", ("q''", 'q"', "q″", "q_w"), log=True),
     Quantity("h", "measured", _COEFFICIENT, "h", "heat transfer coefficient", ("HTC",), log=True),
     Quantity("Q", "measured", "W", "Q", "heat load"),
 ]  # fmt: skip
