@@ -88,11 +88,13 @@ def _overlay(cases: Sequence[tuple[str, BoilingCurve]], origin: str) -> Figure:
     with style():
         figure = new_figure(0.8 * PAGE, 3.8)
         axes = figure.subplots()
-        dashed_to = 0.0
+        least_chf = min((curve.chf.q for _, curve in cases if curve.chf), default=0.0)
+        has_dashes = False
         for name, curve in sorted(cases, key=lambda case: case[1].chf.q if case[1].chf else 0.0):
-            # Dashes drawn twice would look solid.
-            conditions, table = curve.conditions, curve.table.query(f"on_heating or q > {dashed_to}")
-            dashed_to = curve.chf.q * 1.001 if curve.chf else 0.0
+            conditions, table = curve.conditions, curve.table
+            if has_dashes:  # The film branch is common to all, and dashed only below the least CHF.
+                table = table[table["on_heating"] | (table["q"] >= least_chf)].assign(on_heating=True)
+            has_dashes = True
             colour = COLOURS[velocities.index(conditions.u) % len(COLOURS)]
             flow = f"{conditions.u:g} m/s" if conditions.u else "no flow"
             # Boiling does not depend on the velocity, so it is drawn in ink.
