@@ -96,6 +96,8 @@ def study_parts(study: StudyResult, *, short_names: bool = False) -> list[Part]:
     lone = short_names and len(study.sections) == 1
     has_fit = any(isinstance(section.result, Fit) for section in study.sections)
     parts = [_section(s, has_fit).prefixed("" if lone else f"{s.name}-") for s in study.sections]
+    if lone and parts[0].title == study.title:
+        parts[0].title = "The fit" if has_fit else "The comparison"
     if study.views:
         views = Part("views", "Data and curves", origin_of(view.origin for view in study.views))
         for view in study.views:

@@ -7,8 +7,7 @@ from fitkit.fitting.result import CampaignSummary, Comparison, Fit, Result
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.report.result_tables import METHODS, symbol_cell
 from fitkit.report.table import Cell, Table, any_cell, number, whole, words
-from fitkit.report.wording import unit_text
-from fitkit.studies.chart import handy_unit
+from fitkit.studies.display_units import handy_unit, unit_text
 from fitkit.studies.rounding import last_place
 
 

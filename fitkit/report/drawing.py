@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from fitkit.report.layout import NOTE_SIZE, Frame, lay_out, legend_text
+from fitkit.report.layout import NOTE_SIZE, Frame, lay_out
 from fitkit.report.style import (
     COLOURS,
     DASHES,
@@ -19,7 +19,6 @@ from fitkit.report.style import (
     INK,
     MARKERS,
     new_figure,
-    safe_text,
     save,
     stamp,
     style,
@@ -28,6 +27,8 @@ from fitkit.studies.chart import Chart, Panel, Series
 
 # More points than this in a figure are stored as an image inside a PDF or an SVG.
 _MOST_VECTOR_POINTS = 2500
+# At one size, these markers would look lighter or heavier than a circle.
+_EVEN_WEIGHT = {"s": 0.9, "D": 0.85, "^": 1.15, "v": 1.15, "P": 1.2, "X": 1.2}
 _PALE = "#A6A6A6"
 
 
@@ -43,11 +44,11 @@ def draw(chart: Chart) -> Figure:
             for series in panel.series:
                 _draw_series(axes, frame, series, _points(panel), as_image)
             _draw_rulers(axes, frame, bool(panel.y.categories))
-            axes.set_title(safe_text(panel.title, int(14 * frame.box[2] * layout.width)), loc="left")
+            axes.set_title(frame.title, loc="left", size=frame.title_size)
         if layout.legend:
             figure.legend(
                 [_legend_key(series) for series in layout.legend],
-                [legend_text(series) for series in layout.legend],
+                [series.label for series in layout.legend],
                 loc="upper center",
                 bbox_to_anchor=(0.5, layout.legend_top),
                 ncols=layout.legend_columns,
@@ -87,10 +88,12 @@ def _look(series: Series, crowd: int = 1) -> dict[str, Any]:
         return {"color": colour, "linestyle": dash, "zorder": 3, "alpha": series.opacity}
     look = {"color": colour, "marker": marker, "linestyle": "none"}
     if series.kind == "mark":
-        return look | {"ms": 4.2, "mfc": "white", "mew": 0.9, "zorder": 4}
+        hollow = {"mfc": "white", "mew": 0.9, "ms": 4.2}
+        return look | {"zorder": 4} | ({"mew": 0, "ms": 6} if marker == "X" else hollow)
     size, opacity = (
         np.interp(np.log10(crowd), (1, 2.3, 4.3), ends) for ends in ((5.2, 3.5, 1.4), (1, 0.8, 0.45))
     )
+    size *= _EVEN_WEIGHT.get(marker, 1.0)
     return look | {"ms": size, "alpha": opacity * series.opacity, "mew": 0, "zorder": 2}
 
 
@@ -129,10 +132,12 @@ def _draw_rulers(axes: Axes, frame: Frame, has_categories: bool) -> None:
     tick: dict[str, Any] = {"linestyle": "none", "color": INK, "ms": 1.6, "mew": 0.4}
     if minor := frame.x.minor:
         along = axes.get_xaxis_transform()
-        axes.add_artist(Line2D(minor, [0] * len(minor), marker=markers.TICKUP, transform=along, **tick))
+        axes.add_artist(Line2D(minor, [0] * len(minor), transform=along, **tick | {"marker": markers.TICKUP}))
     if minor := frame.y.minor:
         along = axes.get_yaxis_transform()
-        axes.add_artist(Line2D([0] * len(minor), minor, marker=markers.TICKRIGHT, transform=along, **tick))
+        axes.add_artist(
+            Line2D([0] * len(minor), minor, transform=along, **tick | {"marker": markers.TICKRIGHT})
+        )
     if has_categories:
         axes.tick_params("y", length=0)
     axes.xaxis.set_label_coords(0.5, -0.19 / (frame.box[3] * axes.figure.bbox.height / axes.figure.dpi))

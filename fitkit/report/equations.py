@@ -14,8 +14,9 @@ from fitkit.expressions.parse import parse_equation, parse_expression
 from fitkit.fitting.result import Fit
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.report.latex import escape
-from fitkit.report.wording import significant, to_place, unit_text
+from fitkit.report.wording import significant, to_place
 from fitkit.studies.chart import quantity_of
+from fitkit.studies.display_units import unit_text
 from fitkit.studies.rounding import Rounding
 
 _TERMS = re.compile(r"(\S*[^\s,.](?: [-+=] \S*[^\s,.])*)")
@@ -113,5 +114,7 @@ def _pieces(model: Correlation, typesetter: Typesetter) -> list[tuple[str, str]]
 
 
 def _mathml(latex: str, display: str, texts: list[str]) -> str:
-    markup = convert(latex, display=display).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    # Browsers slant a lone letter that is not text, and space out brackets and slashes.
+    markup = convert(re.sub(r"\\mathrm(\{[A-Za-z]\})", r"{\\text\1}", latex), display=display)
+    markup = re.sub(r'<mo(?=>&#x0002F;| stretchy="true")', '<mo lspace="0" rspace="0"', markup)
     return re.sub(r"@(\d+)@", lambda found: html.escape(texts[int(found[1])]), markup)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from fitkit.errors import count, listing
 from fitkit.fitting.result import Comparison, Fit, Result
-from fitkit.report.parts import leagues, totals
-from fitkit.report.wording import percent, significant, to_place, typeset, unit_text
+from fitkit.report.parts import leagues, short_name, totals
+from fitkit.report.wording import percent, significant, to_place, typeset
+from fitkit.studies.display_units import unit_text
 from fitkit.studies.rounding import last_place
 
 
@@ -34,11 +35,11 @@ def _e3(result: Result, model: str) -> dict[str, float]:
 
 
 def _accuracy(fit: Fit) -> list[str]:
-    name, e3 = fit.model.name if fit.model.name != "formula" else "the formula", _e3(fit, fit.model.name)
+    name, e3 = short_name(fit, fit.model.name), _e3(fit, fit.model.name)
     if fit.health.not_converged:
         return [f"The fit of {name} to {_points(fit, fit.n)} did not converge: do not use its constants."]
     if "refitted" not in e3:
-        return [f"{name} was fitted to {_points(fit, fit.n)}; its relative errors are unknown."]
+        return [f"Refitted to {_points(fit, fit.n)}, {name} has unknown relative errors."]
     sentence = f"Refitted to {_points(fit, fit.n)}, {name} has an RMS error E3 of {percent(e3['refitted'])}"
     sentence += (
         f", against {percent(e3['published'])} with the published constants." if "published" in e3 else "."

@@ -11,8 +11,8 @@ from fitkit.fitting.result import Result
 from fitkit.report.layout import lay_out
 from fitkit.report.parts import conditions
 from fitkit.report.point_charts import Prediction, points_of
-from fitkit.report.wording import unit_text
-from fitkit.studies.chart import Chart, handy_unit
+from fitkit.studies.chart import Chart
+from fitkit.studies.display_units import handy_unit, unit_text
 
 # Of more points than this in a figure, those that hide one another are listed once.
 _MOST_POINTS = 9000
@@ -25,7 +25,7 @@ def hover_data(result: Result, chart: Chart, predictions: Sequence[Prediction]) 
     for (model, kind), panel, frame in zip(predictions, chart.panels, lay_out(chart).frames, strict=True):
         points = points_of(result, model)
         across = frame.x.fraction(points["measured"].to_numpy(float))
-        up = frame.y.fraction(points[kind].to_numpy(float))
+        up = frame.y.fraction(np.clip(points[kind].to_numpy(float), *(panel.y.limits or (None, None))))
         rows = _visible(across, up, _MOST_POINTS // len(predictions))
         points, (left, bottom, width, height) = points.iloc[rows], frame.box
         facts = [_labels("campaign", points["campaign"]), {"name": "row", "values": points["row"].tolist()}]

@@ -1,6 +1,8 @@
 """The chart of the constants' joint uncertainty."""
 
+import ast
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +12,7 @@ from fitkit.fitting.result import Fit
 from fitkit.report.wording import minus
 from fitkit.studies.chart import Chart, Panel, Scale, Series
 
-_MOST_PAIRS, _MOST_DRAWS = 6, 1000
+_MOST_PAIRS, _MOST_DRAWS = 3, 1000
 # A published value further off than this many half-widths would shrink the region to a dot.
 _IN_SIGHT = 12
 _TITLE = "Joint uncertainty"
@@ -55,9 +57,12 @@ def _pair_panel(fit: Fit, pair: tuple[int, int], correlation: float) -> Panel:
     # The radius is √(2·F) for two constants, which has a closed form.
     dof = fit.predictor.dof
     radius = math.sqrt(dof * (0.05 ** (-2 / dof) - 1) if dof else -2 * math.log(0.05))
-    reach = radius * np.array([[estimate.stderr] for estimate in estimates], dtype=float)
+    reach = radius * np.sqrt(np.diag(fit.predictor.covariance)[list(pair), None])
     angles = np.linspace(0, 2 * np.pi, 181)
-    outline = centre + reach * np.cos([angles, angles + math.acos(correlation)])
+    moves = reach * np.cos([angles, angles + math.acos(correlation)])
+    logs = np.array([[_is_factor(fit, name)] for name in names]) & (centre > 0) & (reach < 20 * centre)
+    with np.errstate(all="ignore"):
+        outline = np.where(logs, centre * np.exp(moves / centre), centre + moves)
     series = [
         Series("line", outline[0], outline[1], "joint 95 % region", 0),
         Series("mark", centre[0], centre[1], "refitted", 0),
@@ -70,7 +75,21 @@ def _pair_panel(fit: Fit, pair: tuple[int, int], correlation: float) -> Panel:
         series.append(Series("mark", published[0], published[1], "published", 1, 6))
     digits = 2 if abs(correlation) < 0.99 else 4
     title = f"correlation {minus(f'{correlation:.{digits}f}')}"
-    return Panel(_scale(fit, names[0]), _scale(fit, names[1]), tuple(series), title)
+    x, y = (replace(_scale(fit, name), log=bool(log)) for name, log in zip(names, logs[:, 0], strict=True))
+    return Panel(x, y, tuple(series), title)
+
+
+def _is_factor(fit: Fit, name: str) -> bool:
+    """Whether a constant leads a product, as in a power law. Its region is then an ellipse in its logarithm."""
+    formula, stem = fit.model.formula, name.partition("[")[0]
+    if formula is None or fit.residual == "absolute":
+        return False
+    for node in (formula.right, *(tree for _, tree in formula.definitions)):
+        while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
+            node = node.left
+        if isinstance(node, ast.Name) and node.id == stem:
+            return True
+    return False
 
 
 def _interval_chart(fit: Fit, name: str) -> Chart:

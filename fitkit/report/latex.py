@@ -48,7 +48,7 @@ def _sign(sign: str) -> str:
         return f"$^{{{sign.translate(str.maketrans(_SUPERSCRIPTS, '0123456789-'))}}}$"
     if sign.startswith("--"):
         return "{}".join(sign)
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"{{\\{_ACCENTS[marks[0]]}{{{letter}}}}}"
     return _ESCAPES.get(sign, sign)
@@ -62,7 +62,7 @@ def _foreign(run: re.Match[str]) -> str:
 def table_latex(table: Table, label: str) -> str:
     """One float, or several where the table is too wide or too long for a page."""
     widths = [_width(table, column) for column in range(len(table.header))]
-    floats = []
+    floats: list[str] = []
     for columns in _column_runs(table, widths):
         for rows in _row_runs(table, columns, widths):
             continued = bool(floats)

@@ -1,7 +1,7 @@
 """Where each part of a chart goes. Worked out directly, since Matplotlib's own layout triples the time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +11,8 @@ from matplotlib.textpath import text_to_path
 from fitkit.arrays import Floats
 from fitkit.physics.units import Unit, parse_unit
 from fitkit.report.style import COLUMN, PAGE, linear_ticks, log_ticks, safe_text, style
-from fitkit.report.wording import unit_text
-from fitkit.studies.chart import Chart, Panel, Scale, Series, handy_unit, quantity_of
+from fitkit.studies.chart import Chart, Panel, Scale, Series, quantity_of
+from fitkit.studies.display_units import handy_unit, unit_text
 
 # Sizes are in inches, and those of type in points.
 TICK_SIZE, NOTE_SIZE = 7.0, 6.5
@@ -49,6 +49,8 @@ class Frame:
     y: Ruler
     box: tuple[float, float, float, float]
     label_gap: float
+    title: str
+    title_size: float
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Layout:
     note: str
 
 
+@style()
 def lay_out(chart: Chart) -> Layout:
     """One panel is a journal's column wide, several are a page wide."""
     count = len(chart.panels)
@@ -76,8 +79,11 @@ def lay_out(chart: Chart) -> Layout:
     above = _TITLE if any(panel.title for panel in chart.panels) else 0.03
 
     labelled = (series for panel in chart.panels for series in panel.series if series.label)
-    legend = tuple({series.label: series for series in labelled}.values())
-    legend_columns = _legend_columns([text_width(legend_text(series)) for series in legend], width)
+    keys = list({series.label: series for series in labelled}.values())
+    # A long legend under a narrow figure must have two columns.
+    room = 2.9 if len(keys) <= 7 else 1.36 if columns == 1 else 2.05
+    legend = tuple(replace(key, label=_shortened(key.label, room)) for key in keys)
+    legend_columns = _legend_columns([text_width(key.label) for key in legend], width)
     note = _wrapped(chart.note if count else chart.caption, width - 2 * _EDGE)
     legend_top = _EDGE + _NOTE_ROW * len(note) + _LEGEND_ROW * math.ceil(len(legend) / legend_columns) + 0.04
     height = legend_top + rows * (_BELOW + tall + above) + _STAMP
@@ -86,19 +92,23 @@ def lay_out(chart: Chart) -> Layout:
         row, column = divmod(index, columns)
         bottom = legend_top + (rows - 1 - row) * (_BELOW + tall + above) + _BELOW
         box = ((column * cell + left) / width, bottom / height, inner / width, tall / height)
-        frames.append(Frame(x, y, box, gap / inner))
+        frames.append(
+            Frame(x, y, box, gap / inner, *_title(chart.panels[index].title, inner + _RIGHT - _EDGE))
+        )
     return Layout(width, height, tuple(frames), legend, legend_columns, legend_top / height, "\n".join(note))
-
-
-def legend_text(series: Series) -> str:
-    return safe_text(series.label, 52)
 
 
 @lru_cache(maxsize=4096)
 def text_width(text: str, size: float = TICK_SIZE) -> float:
-    """The width of plain text, in inches."""
-    with style():
-        return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0] / 72
+    """The width of plain text, in inches. Call it inside `style()`."""
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0] / 72
+
+
+def _title(text: str, room: float) -> tuple[str, float]:
+    """A title and its size: smaller where it is long, and cut where that is not enough."""
+    width = text_width(safe_text(text))
+    size = min(max(TICK_SIZE * room / (width or 1.0), 6.0), 7.5)
+    return _shortened(text, room * TICK_SIZE / size + 1e-6), size
 
 
 def _panel_height(panel: Panel, width: float) -> float:
@@ -127,7 +137,7 @@ def _wrapped(text: str, room: float) -> list[str]:
 def _ruler(panel: Panel, which: str, most_ticks: int) -> Ruler:
     scale: Scale = getattr(panel, which)
     if scale.categories:
-        names = {float(index): _shortened(name) for index, name in enumerate(scale.categories)}
+        names = {float(index): _shortened(name, 1.55) for index, name in enumerate(scale.categories)}
         return Ruler(safe_text(scale.name, 30), None, False, (len(names) - 0.4, -0.6), names, [])
     values = np.array(scale.limits) if scale.limits else _extremes(panel, which, scale.log)
     unit_name = scale.shown or handy_unit(scale.unit, np.abs(values).max())[0]
@@ -136,17 +146,19 @@ def _ruler(panel: Panel, which: str, most_ticks: int) -> Ruler:
         if unit_name and unit_name != scale.unit
         else None
     )
-    limits = _padded(*_shown(values, unit, scale.log), scale.log)
+    low, high = _shown(values, unit, scale.log)
+    limits = _padded(float(low), float(high), scale.log)
     ticks, minor = (
         log_ticks(*limits, most_ticks + 1) if scale.log else (linear_ticks(*limits, most_ticks), [])
     )
     return Ruler(_label(scale, unit_name), unit, scale.log, limits, ticks, minor)
 
 
-def _shortened(name: str) -> str:
-    return next(
-        text for most in (28, 22, 16, 11, 8) if text_width(text := safe_text(name, most)) < 1.3 or most == 8
-    )
+def _shortened(text: str, room: float) -> str:
+    most = 100
+    while most > 6 and (width := text_width(safe_text(text, most))) > room:
+        most = max(int(min(most, len(text)) * room / width), 6)
+    return safe_text(text, most)
 
 
 def _shown(values: Floats, unit: Unit | None, log: bool) -> Floats:

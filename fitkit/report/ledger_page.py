@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from fitkit.report.table import NOTHING, Cell, Table, number, words
 from fitkit.report.templates import render_template
-from fitkit.report.wording import slug, unit_text
+from fitkit.report.wording import slug
+from fitkit.studies.display_units import unit_text
 
 if TYPE_CHECKING:
     from fitkit.studies.ledger.entries import Entry, Ledger

@@ -21,6 +21,12 @@ def models_of(result: Result) -> dict[str, Correlation]:
     return {result.model.name: result.model}
 
 
+def short_name(result: Result, name: str) -> str:
+    """A model's name in a sentence. A formula's name is its whole text, which one fit need not repeat."""
+    is_formula = isinstance(result, Fit) and not result.model.built_in and result.model.formula
+    return "the formula" if is_formula else name
+
+
 def fits_of(result: Result) -> dict[str, Fit]:
     """The fit itself, or those of a comparison."""
     if isinstance(result, Comparison):

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fitkit.arrays import Floats, Ints
+from fitkit.errors import count
 from fitkit.fitting.result import Fit, Result
 from fitkit.fitting.statistics import relative_errors
-from fitkit.report.parts import best_first, conditions, fits_of, models_of, totals, varying
+from fitkit.report.parts import best_first, conditions, fits_of, models_of, short_name, totals, varying
 from fitkit.report.wording import percent
 from fitkit.studies.chart import MOST_SERIES, Chart, Panel, Scale, Series, scale_for
 from fitkit.studies.views.sweep import span_of
@@ -35,45 +36,51 @@ def points_of(result: Result, model: str) -> pd.DataFrame:
 
 
 def parity_chart(result: Result, predictions: Sequence[Prediction], name: str = "parity") -> Chart:
-    """A panel for each of `predictions`. Those of one quantity have the same axes."""
-    models, errors, panels = models_of(result), totals(result).set_index(["model", "constants"]), []
+    """A panel for each of `predictions`."""
+    errors, panels, pinned = totals(result).set_index(["model", "constants"]), [], 0
     for model, kind in predictions:
-        points, output = points_of(result, model), models[model].output
-        alike = (
-            result.points
-            if len(models) == 1
-            else result.points[
-                result.points["model"].isin(
-                    [other for other, _ in predictions if models[other].output == output]
-                )
-            ]
-        )
-        kinds = ["measured", kind] if len(models) > 1 else ["measured", "published", "refitted"]
-        measured, predicted = points["measured"].to_numpy(float), points[kind].to_numpy(float)
-        scale = scale_for(output, result.units.get(output), measured, _measured_word(result))
-        values = alike[kinds].to_numpy(float).ravel()
-        scale = replace(scale, log=scale.log and not (predicted <= 0).any())
-        low, high = span_of(values[values > 0] if scale.log else values)
-        scale = replace(scale, limits=(low / 1.1, high * 1.1) if scale.log else (low, high))
-        line = (
-            np.array([low / 100, high * 100]) if scale.log else np.array([-3.0, 0.0, 3.0]) * max(-low, high)
-        )
+        points, scale = points_of(result, model), _parity_scale(result, predictions, model)
+        assert scale.limits is not None
+        low, high = scale.limits
+        predicted = points[kind].to_numpy(float)
+        pinned += int(((predicted < low) | (predicted > high)).sum())
+        line = np.array([low / 100, high * 100]) if scale.log else np.array([-3.0, 3.0]) * max(-low, high)
         guides = [Series("guide", line, line, "equal")] + [
             Series("guide", line, line * (1 + sign * band / 100), f"±{band} %", shape=shape)
             for band, shape in ((20, 1), (30, 2))
             for sign in (-1, 1)
         ]
         e3 = errors["E3"].get((model, kind), math.nan)
-        title = f"{model}, {kind}" if len(predictions) < 3 else model
+        title = f"{short_name(result, model)}, {kind}".removeprefix("the ") if len(predictions) < 3 else model
         title += f": E3 = {percent(e3)}" if math.isfinite(e3) else ""
-        series = (*_dots(points, measured, predicted), *guides)
-        panels.append(Panel(scale, replace(scale, qualifier="predicted"), series, title, square=True))
+        dots = _dots(points, points["measured"].to_numpy(float), np.clip(predicted, low, high))
+        panels.append(
+            Panel(scale, replace(scale, qualifier="predicted"), (*dots, *guides), title, square=True)
+        )
     constants = " and ".join(dict.fromkeys(kind for _, kind in predictions))
     caption = f"Predicted against {_measured_word(result)} values, with the {constants} constants."
-    if len(models) > len(predictions) > 1:
-        caption += f" These are the best {len(predictions)} of {len(models)} correlations."
-    note = f"With the {constants} constants." if len(predictions) >= 3 else ""
+    if (models := len(models_of(result))) > len(predictions):
+        caption += f" These are {len(predictions)} of the {models} correlations, the best first."
+    note = f"With the {constants} constants. " if len(predictions) >= 3 else ""
+    note += f"Drawn at the edge: {count(pinned, 'prediction')} beyond the axis." if pinned else ""
     return Chart(name, "Parity", caption, result.origin, tuple(panels), note)
+
+
+def _parity_scale(result: Result, predictions: Sequence[Prediction], model: str) -> Scale:
+    """One axis for every prediction of a quantity. Wild ones may not squeeze the measured range to a dot."""
+    models = models_of(result)
+    output, measured = models[model].output, points_of(result, model)["measured"].to_numpy(float)
+    scale = scale_for(output, result.units.get(output), measured, _measured_word(result))
+    alike = [(model, "published"), (model, "refitted")] if isinstance(result, Fit) else predictions
+    parts = [
+        points_of(result, name)[kind].to_numpy(float) for name, kind in alike if models[name].output == output
+    ]
+    (low, high), (least, most) = span_of(measured), span_of(np.concatenate([measured, *parts]))
+    if scale.log:
+        reach = max(3.0, min(10.0, 100 * low / high))
+        return replace(scale, limits=(max(least, low / reach) / 1.1, min(most, high * reach) * 1.1))
+    reach = max(high - low, abs(high), abs(low))
+    return replace(scale, limits=(max(least, low - reach), min(most, high + reach)))
 
 
 def residual_chart(result: Result) -> Chart:
@@ -93,11 +100,18 @@ def residual_chart(result: Result) -> Chart:
         for name, unit, values, word in columns
     )
     caption = (
-        f"Residuals of {model} with the {kind} constants, {meaning}. A trend is an effect that it misses."
+        f"Residuals of {short_name(result, model)} against each input. A trend is an effect that it misses."
     )
     if len(names) > _MOST_INPUTS:
         caption += f" The first {_MOST_INPUTS} of {len(names)} inputs are shown."
-    return Chart("residuals", "Residuals", caption, result.origin, panels, f"{model}, {kind}: {meaning}.")
+    return Chart(
+        "residuals",
+        "Residuals",
+        caption,
+        result.origin,
+        panels,
+        f"With the {kind} constants of {short_name(result, model)}; {meaning}.",
+    )
 
 
 def campaign_chart(result: Result) -> Chart | None:
@@ -117,15 +131,15 @@ def campaign_chart(result: Result) -> Chart | None:
     # Spread by the golden ratio, which needs no seed.
     spread = 0.6 * (np.arange(len(places)) * 0.618034 % 1 - 0.5)
     series = (
-        Series("points", np.where(places < 0, np.nan, residuals), places + spread, "a point", 0, opacity=0.8),
+        Series("points", np.where(places < 0, np.nan, residuals), places + spread, "points", 0, opacity=0.8),
         *(replace(guide, x=guide.y, y=guide.x) for guide in guides),
         Series("mark", shown["mean"].to_numpy(float), np.arange(len(shown), dtype=float), "mean", shape=3),
     )
     y = Scale("", None, categories=tuple(f"{name} ({size})" for name, size in shown["size"].items()))
-    caption = f"Residuals of {model} by {word}, with the number of points of each."
+    caption = f"Residuals of {short_name(result, model)} by {word}, with the number of points of each."
     if len(shown) < len(table):
         caption += f" These are the largest {len(shown)} of {len(table):,}."
-    note = f"{model}, {kind}: {meaning}."
+    note = f"With the {kind} constants of {short_name(result, model)}; {meaning}."
     return Chart(
         f"residuals-by-{word}", f"Residuals by {word}", caption, result.origin, (Panel(x, y, series),), note
     )

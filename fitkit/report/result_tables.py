@@ -11,7 +11,7 @@ from fitkit.fitting.result import Comparison, Estimate, Fit, Result
 from fitkit.fitting.statistics import BANDS
 from fitkit.report.parts import best_first, fits_of, models_of
 from fitkit.report.table import NOTHING, Cell, Table, number, whole, words
-from fitkit.report.wording import unit_text
+from fitkit.studies.display_units import unit_text
 from fitkit.studies.rounding import Rounding, last_place
 
 METHODS = {
@@ -159,7 +159,7 @@ def _by_monde(
     rows = []
     for group, block in errors.groupby("group", sort=False):
         found = {record[across]: record for record in block.to_dict("records")}
-        label = Cell(f"{'Total' if group == 'all' else group} ({block['N'].max()})")
+        label = Cell(f"{'Total' if group == 'all' else group!s} ({block['N'].max()})")
         for statistic, heading in _STATISTICS.items():
             best = block["E3"].min() if statistic == "E3" and across == "model" and len(block) > 1 else None
             cells = (

@@ -49,7 +49,8 @@ def write_site(studies: Sequence[StudyResult], out: Path, ledger: "Ledger | None
 
 
 def _changes(reports: Mapping[Path, Report]) -> tuple[dict[Path, bytes], list[Path]]:
-    files, obsolete = {}, []
+    files: dict[Path, bytes] = {}
+    obsolete = []
     for page, report in reports.items():
         folder = exports_folder(page)
         files |= {folder / name: content for name, content in report.files.items()}

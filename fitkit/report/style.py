@@ -6,18 +6,20 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib import font_manager, patheffects, ticker
+from matplotlib import font_manager, patheffects, rcsetup, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fitkit.physics.quantities import QUANTITIES
-from fitkit.report.wording import minus, origin_label, power_of_ten, printable, unit_text
+from fitkit.report.wording import minus, origin_label, power_of_ten, printable
+from fitkit.studies.display_units import unit_text
 
 # A journal's single and double column, 90 and 190 mm, in inches.
 COLUMN, PAGE = 90 / 25.4, 190 / 25.4
@@ -34,6 +36,7 @@ _JAPANESE_FONTS = (
     "IPAexGothic", "IPAGothic", "Yu Gothic", "Meiryo", "MS Gothic", "Hiragino Sans", "Noto Sans CJK JP",
     "Noto Sans JP", "Source Han Sans JP", "TakaoGothic", "VL Gothic", "Arial Unicode MS",
 )  # fmt: skip
+_IN_STYLE = ContextVar("in_style", default=False)
 _NO_DATES: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -67,7 +70,7 @@ def _settings() -> dict[Any, Any]:
         "font.family": ["DejaVu Sans", *japanese_font()],
         "font.size": 8,
         "text.color": INK,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
         "axes.edgecolor": INK,
         "axes.labelcolor": INK,
         "axes.linewidth": 0.6,
@@ -94,10 +97,17 @@ def _settings() -> dict[Any, Any]:
 @contextmanager
 def style() -> Iterator[None]:
     """Build a figure inside this. A sign that no font on this machine has is drawn as a box, quietly."""
+    if _IN_STYLE.get():
+        yield
+        return
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcParams.update(_settings())
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
-        yield
+        entered = _IN_STYLE.set(True)
+        try:
+            yield
+        finally:
+            _IN_STYLE.reset(entered)
 
 
 class StyledFigure(Figure):
@@ -160,7 +170,7 @@ def log_ticks(low: float, high: float, most: int = 7) -> tuple[dict[float, str],
     major = within(1)
     minor = within(*range(2, 10)) if len(decades) <= 8 else major
     major = major[:: math.ceil(len(major) / most) or 1]
-    for steps in ((1, 3), (1, 2, 5), (1, 2, 3, 5, 7)):
+    for steps in ((1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7)):
         major = major if len(major) >= 3 else within(*steps)
     if len(major) < 3:
         return linear_ticks(low, high, 4), []
@@ -212,7 +222,8 @@ def save(figure: Figure, kind: str, *, dpi: int = DPI) -> bytes:
             figure.set_layout_engine(None)
         with _outlined(figure) if kind == "pdf" else nullcontext():
             metadata = {**_NO_DATES[kind], "Title": figure.get_suptitle() or "Figure"}
-            figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+            options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+            figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata, **options)
     return buffer.getvalue()
 
 

@@ -3,13 +3,13 @@
 import math
 import re
 
-_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+from fitkit.studies.display_units import SUPERSCRIPTS
+
 _ORIGINS = {
     "simulated": "SIMULATED data",
     "calculated": "Calculated values",
     "unstated": "Data of unstated origin",
 }
-_UNITS = {"deg": "°", "degC": "°C", "um": "µm"}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -23,20 +23,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def unit_text(unit: str) -> str:
-    """Write "W/m^2/K" as "W/(m²·K)"."""
-    text = re.sub(r"(?:\^|\*\*)(-?\d+)(?![.\d])", lambda power: power[1].translate(_SUPERSCRIPTS), unit)
-    top, *below = text.replace("*", "·").split("/")
-    if len(below) > 1 and "(" not in text:
-        return f"{top}/({'·'.join(below)})"
-    return _UNITS.get(unit, "/".join([top, *below]))
-
-
 def power_of_ten(value: float, digits: int = 4) -> str:
     """Write 200000 as "2×10⁵" and 1000 as "10³"."""
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     factor = f"{float(mantissa):.{digits}g}".replace("-", "−")
-    return f"{'' if factor == '1' else factor + '×'}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"{'' if factor == '1' else factor + '×'}10{str(int(exponent)).translate(SUPERSCRIPTS)}"
 
 
 def minus(text: str) -> str:
@@ -47,7 +38,7 @@ def minus(text: str) -> str:
 def typeset(text: str) -> str:
     """Write the decimal "-4.870e-11" as "−4.870×10⁻¹¹", keeping every digit."""
     mantissa, _, exponent = text.partition("e")
-    return minus(mantissa) + (f"×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else "")
+    return minus(mantissa) + (f"×10{str(int(exponent)).translate(SUPERSCRIPTS)}" if exponent else "")
 
 
 def significant(value: float, digits: int = 4) -> str:

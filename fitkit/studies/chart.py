@@ -1,6 +1,5 @@
 """What a figure shows, as plain numbers and words. `fitkit.report.drawing` draws it."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,16 +10,6 @@ from fitkit.physics.quantities import QUANTITIES, Quantity
 
 # Beyond this many, colours and markers can no longer be told apart.
 MOST_SERIES = 7
-
-# For each SI unit: from what size on another unit reads better, that unit, and its value in SI.
-_HANDY_UNITS = {
-    "Pa": ((1e6, "MPa", 1e6), (1e3, "kPa", 1e3)),
-    "m": ((1.0, "m", 1.0), (0.0, "mm", 1e-3)),
-    "rad": ((0.0, "deg", math.pi / 180),),
-    "J/kg": ((1e3, "kJ/kg", 1e3),),
-    "W/m^2": ((1e7, "MW/m^2", 1e6), (1e3, "kW/m^2", 1e3)),
-    "W/m^2/K": ((1e4, "kW/m^2/K", 1e3),),
-}
 
 
 @dataclass(frozen=True)
@@ -93,17 +82,3 @@ def scale_for(name: str, unit: str | None, values: Floats, qualifier: str = "") 
     positive = bool(finite.size and finite.min() > 0)
     log = positive and bool((quantity and quantity.log) or finite.max() > 200 * finite.min())
     return Scale(name, quantity.unit if quantity else unit, log, qualifier)
-
-
-def handy_unit(unit: str | None, size: float) -> tuple[str | None, float]:
-    """The unit in which SI values up to `size` read best, and its value in SI."""
-    choices = _HANDY_UNITS.get(unit or "", ())
-    return next(((name, factor) for least, name, factor in choices if abs(size) >= least), (unit, 1.0))
-
-
-def amount(name: str, unit: str | None, low: float, high: float | None = None) -> str:
-    """Write "P = 1.1 MPa", or with `high` "P = 1.1 to 3.1 MPa"."""
-    shown, factor = handy_unit(unit, max(abs(low), abs(high or 0.0)))
-    ends = dict.fromkeys(f"{float(f'{end / factor:.4g}') + 0:g}" for end in (low, high) if end is not None)
-    suffix = "°" if shown == "deg" else f" {shown}" if shown else ""
-    return f"{name} = {' to '.join(ends)}{suffix}"

@@ -11,6 +11,8 @@ from fitkit.fitting.result import Estimate, Fit
 # The printed equation may stray from the fit by this share of the scatter, and of the prediction.
 _OF_SCATTER, _OF_PREDICTION = 0.05, 0.002
 _ROWS_TRIED = 200
+# Where a prediction passes through zero, no number of digits keeps its relative error small.
+_STRAYS = 0.005
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def rounding(fit: Fit) -> Rounding:
     values = fit.constants
     inexact = [name for name, value in values.items() if round(value, -places[name]) != value]
     exact = _predictions(fit, values)
-    if exact is None:
+    if exact is None or not np.isfinite(exact).any():
         return Rounding(places, 0)
     size = np.abs(exact)
     if fit.scatter.scale == "absolute":
@@ -53,7 +55,9 @@ def rounding(fit: Fit) -> Rounding:
     for extra in range(16):
         tried = places | {name: places[name] - extra for name in inexact}
         printed = _predictions(fit, {name: round(value, -tried[name]) for name, value in values.items()})
-        if np.all((np.abs(printed - exact) <= allowed) | ~np.isfinite(exact)):
+        assert printed is not None
+        strays = np.isfinite(exact) & ~(np.abs(printed - exact) <= allowed)
+        if strays.mean() <= _STRAYS:
             break
     return Rounding(tried, extra)
 
@@ -82,4 +86,4 @@ def _predictions(fit: Fit, values: dict[str, float]) -> Floats | None:
     else:
         return None
     found = np.concatenate([np.ravel(fit.model.evaluate(inputs, one)) for one in constant_sets(fit, values)])
-    return found if np.isfinite(found).any() else None
+    return found

@@ -1,5 +1,6 @@
 """Any fit's data with its curve, its confidence band and its prediction band."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from fitkit.studies.views.pool import Pool, Unsupported
 from fitkit.studies.views.sweep import BAND_OPACITY, Held, Sweep, held_note, is_one_setting, span_of
 
 _MOST_PANELS = 6
+# A point that would move by less than this share stays as it was measured.
+_UNSEEN = 0.005
 _TITLE = "The data with the fitted curve"
 
 
@@ -52,14 +55,18 @@ class _Plot:
         held = {
             label: {n: self.pool.typical(n, rows) for n in self.sweep.held} for label, rows in groups.items()
         }
+        heights = self._moved(groups, held) if moved else self.measured
+        if np.allclose(heights, self.measured, rtol=_UNSEEN, atol=0.0):
+            heights, moved = self.measured, False
         # Two sets of bands can share a panel; more would hide one another.
         apart = len(groups) > 2
         layers = [
-            self._layers(label, rows, held[label], 0 if apart else index, moved, len(groups) == 1 or apart)
+            self._layers(
+                label, rows, heights[rows], held[label], 0 if apart else index, len(groups) == 1 or apart
+            )
             for index, (label, rows) in enumerate(groups.items())
         ]
         output = self.pool.name(self.fit.model.output)
-        heights = np.concatenate([s.y for part in layers for s in part if s.kind == "data"])
         y_scale = scale_for(
             output, self.fit.units.get(self.fit.model.output), heights, "adjusted" if moved else ""
         )
@@ -75,13 +82,19 @@ class _Plot:
         else:
             panels = [Panel(x_scale, y_scale, (*everything, *keys))]
         note = held_note(self.pool, held)
-        caption = f"{output} against {self.x}, with the refitted {self.fit.model.name}."
+        caption = f"{output} against {self.x}, with the refitted curve."
         if any(series.kind == "band" for series in everything):
             caption += (
                 " The inner band holds the true curve, and the outer a new point, with 95 % probability."
             )
         else:
             caption += " The curve's uncertainty is unknown."
+        if (
+            self.fit.per
+            and len(groups) == 1
+            and (labels := self.pool.labels(",".join(self.fit.per.values()))) is not None
+        ):
+            note += f" The curve has the constants of the group {labels[groups[next(iter(groups))][0]]}."
         if moved:
             note += " Each point is moved to the curve's conditions, keeping its residual."
         return Chart("curves", _TITLE, caption, self.fit.origin, tuple(panels), note.strip())
@@ -117,19 +130,22 @@ class _Plot:
             return finer, False
         return groups, True
 
+    def _moved(self, groups: dict[str, Ints], held: Mapping[str, Held]) -> Floats:
+        """What each point would have measured at its curve's settings, with the residual that it has."""
+        there = self.fitted.copy()
+        for label, rows in groups.items():
+            there[rows] = self.sweep.at(held[label], self.along[rows], int(rows[0]))
+        with np.errstate(all="ignore"):
+            if self.fit.residual == "absolute":
+                return self.measured - self.fitted + there
+            return self.measured / self.fitted * there
+
     def _layers(
-        self, label: str, rows: Ints, held: Held, colour: int, moved: bool, alone: bool
+        self, label: str, rows: Ints, heights: Floats, held: Held, colour: int, alone: bool
     ) -> list[Series]:
-        along, heights = self.along[rows], self.measured[rows]
+        along = self.along[rows]
         span = span_of(along if np.ptp(along) > 0 else self.along)
         trace = self.sweep.trace(held, span, self.x_scale.log, int(rows[0]))
-        if moved:
-            # Each point's own x is used, since a curve may bend sharply between two steps of the trace.
-            there, fitted = self.sweep.at(held, along, int(rows[0])), self.fitted[rows]
-            with np.errstate(all="ignore"):
-                heights = (
-                    heights - fitted + there if self.fit.residual == "absolute" else heights / fitted * there
-                )
         layers = trace.bands(colour, tuple(BAND_OPACITY))
         kinds = self._kinds(rows) if alone and not label else None
         for index, (name, members) in enumerate((kinds or {label: rows}).items()):

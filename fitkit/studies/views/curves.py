@@ -14,13 +14,14 @@ from fitkit.errors import InputError, listing, nearest
 from fitkit.fitting.result import Fit
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.physics.units import parse_unit
-from fitkit.studies.chart import MOST_SERIES, Chart, Panel, Scale, Series, amount, scale_for
+from fitkit.studies.chart import MOST_SERIES, Chart, Panel, Scale, Series, scale_for
+from fitkit.studies.display_units import amount, handy_unit
 from fitkit.studies.result import Section
 from fitkit.studies.views.pool import Pool, Unsupported, merged, origin_of
 from fitkit.studies.views.section import ViewSection
 from fitkit.studies.views.sweep import BAND_OPACITY, Held, Sweep, held_note, is_one_setting, span_of
 
-_MOST_PANELS = 6
+_MOST_PANELS, _FEW = 6, 5
 
 
 def curves_view(view: ViewSection, sections: Sequence[Section]) -> Chart:
@@ -39,7 +40,9 @@ def curves_view(view: ViewSection, sections: Sequence[Section]) -> Chart:
     panels = plot.panels()
     caption = f"{view.title}{f', for the rows with {view.where}' if view.where else ''}."
     origin = origin_of(section.result.origin for section in sections)
-    note = " ".join(filter(None, (held_note(plot.pool, plot.held) if plot.held else "", plot.spread_note())))
+    note = " ".join(
+        filter(None, (held_note(plot.pool, plot.held) if plot.held else "", plot.spread_note(), plot.thinned))
+    )
     return Chart(
         view.name, view.title, " ".join([caption, *dict.fromkeys(plot.remarks)]), origin, panels, note
     )
@@ -70,6 +73,7 @@ class _Plot:
     def __init__(self, view: ViewSection, pool: Pool, sources: dict[str, Correlation | Fit]) -> None:
         self.view, self.pool = view, pool
         self.remarks: list[str] = []
+        self.thinned = ""
         self.held: dict[str, dict[str, float | str]] = {}
         self._loose: dict[str, None] = {}
         self.x, self.y = pool.numbers(view.x), pool.numbers(view.y)
@@ -91,6 +95,7 @@ class _Plot:
                 self.remarks.append(f"Not drawn: {reason}")
 
     def panels(self) -> tuple[Panel, ...]:
+        self._thin_out()
         parts = self._split(self.rows, self.view.panels, _MOST_PANELS)
         series = {title: self._split(rows, self.view.by, MOST_SERIES) for title, rows in parts.items()}
         labels = list(dict.fromkeys(label for groups in series.values() for label in groups))
@@ -125,7 +130,17 @@ class _Plot:
         if shown is not None and (unit is None or parse_unit(shown, name).si != unit):
             raise InputError(f"The view {self.view.title!r}: {which}_unit {shown!r} does not suit {name}.")
         log = scale.log if self.view.log is None else which in self.view.log and bool(values.min() > 0)
-        return replace(scale, log=log, shown=shown)
+        return replace(scale, log=log, shown=shown or handy_unit(unit, np.abs(values).max())[0])
+
+    def _thin_out(self) -> None:
+        """Of a rig's many settings of `by`, keep a few, so that each has its own curve."""
+        by = self.view.by
+        groups = self.pool.split(self.rows, [by], len(self.rows) // 3) if by else None
+        if by and groups and len(groups) > MOST_SERIES and np.isfinite(self.pool.numbers(by)).any():
+            rows = list(groups.values())
+            chosen = np.linspace(0, len(rows) - 1, _FEW).round().astype(int)
+            self.rows = np.sort(np.concatenate([rows[index] for index in chosen]))
+            self.thinned = f"Shown are {_FEW} of the {len(groups)} values of {by}."
 
     def _split(self, rows: Ints, name: str | None, most: int) -> dict[str, Ints]:
         if name and (groups := self.pool.split(rows, [name], most)):

@@ -1,6 +1,7 @@
 """Views of Monde's model for given tubes: j_star against the void fraction, and the flooding envelope."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from fitkit.correlations.correlation import Correlation
 from fitkit.correlations.monde.curves import flooding_envelope, void_curve
 from fitkit.physics.derive import Deriver
 from fitkit.physics.quantities import QUANTITIES
-from fitkit.studies.chart import Chart, Panel, Scale, Series, amount
+from fitkit.studies.chart import Chart, Panel, Scale, Series
+from fitkit.studies.display_units import amount
 from fitkit.studies.result import Section
 from fitkit.studies.views.section import ViewSection, case_values
 
@@ -51,8 +53,11 @@ def envelope_view(view: ViewSection, _: Sequence[Section]) -> Chart:
             Series("line", label="mass balance", colour=-1),
             Series("mark", label="critical heat flux"),
         ]
-        scales = (Scale(f"j_{phase}", "", symbol=rf"(j_\mathrm{{{phase}}}^*)^{{1/2}}") for phase in "lv")
-        panels.append(Panel(next(scales), next(scales), tuple(layers), f"{model.name}, published constants"))
+        x, y = (Scale(f"j_{phase}", "", symbol=rf"(j_\mathrm{{{phase}}}^*)^{{1/2}}") for phase in "lv")
+        # An envelope runs on far beyond where the mass balance meets it.
+        reach = max(series.x[0] for series in layers if series.kind == "mark" and series.x.size)
+        x = replace(x, limits=(0.0, 4 * float(reach)))
+        panels.append(Panel(x, y, tuple(layers), f"{model.name}, published constants"))
     caption = (
         f"{view.title}. Above its envelope, the vapour holds the liquid up. In a closed thermosyphon as much "
         "liquid falls as vapour rises, which is the straight line; the two meet at the critical heat flux."

@@ -14,7 +14,7 @@ from fitkit.fitting.rows import group_labels
 from fitkit.physics.fluids import known_fluid
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.physics.rules import Reference
-from fitkit.studies.chart import amount
+from fitkit.studies.display_units import amount
 
 
 class Unsupported(Exception):
@@ -70,14 +70,15 @@ class Pool:
         for name in names:
             if (labels := self.labels(name)) is None:
                 return None
-            parts = {}
+            parts: dict[str, Ints] = {}
             for title, members in groups.items():
                 codes, distinct = pd.factorize(labels[members])
                 if len(parts) + len(distinct) > most:
                     return None
+                place = {label: code for code, label in enumerate(distinct)}
                 for label in natural_order(distinct):
                     words = ", ".join(filter(None, (title, self._worded(name, label))))
-                    chosen = members[codes == list(distinct).index(label)]
+                    chosen = members[codes == place[label]]
                     parts[words] = np.union1d(parts[words], chosen) if words in parts else chosen
             groups = parts
         return groups

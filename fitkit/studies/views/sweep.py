@@ -14,7 +14,8 @@ from fitkit.fitting import bands
 from fitkit.fitting.result import Fit
 from fitkit.physics.derive import Deriver, routes
 from fitkit.physics.quantities import FAMILIES, QUANTITIES
-from fitkit.studies.chart import Series, amount
+from fitkit.studies.chart import Series
+from fitkit.studies.display_units import amount
 from fitkit.studies.views.pool import Pool, Unsupported
 
 Held = Mapping[str, float | str]

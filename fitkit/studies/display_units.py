@@ -1,0 +1,42 @@
+"""The units in which values are shown to a reader."""
+
+import math
+import re
+
+SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_SIGNS = {"deg": "°", "degC": "°C", "um": "µm"}
+# For each SI unit: from what size on another unit reads better, that unit, and its value in SI.
+_HANDY_UNITS = {
+    "Pa": ((1e6, "MPa", 1e6), (1e3, "kPa", 1e3)),
+    "m": ((1.0, "m", 1.0), (0.0, "mm", 1e-3)),
+    "rad": ((0.0, "deg", math.pi / 180),),
+    "J/kg": ((1e3, "kJ/kg", 1e3),),
+    "W/m^2": ((1e7, "MW/m^2", 1e6), (1e3, "kW/m^2", 1e3)),
+    "W/m^2/K": ((1e4, "kW/m^2/K", 1e3),),
+}
+
+
+def unit_text(unit: str) -> str:
+    """Write "W/m^2/K" as "W/(m²·K)"."""
+    text = re.sub(r"(?:\^|\*\*)(-?\d+)(?![.\d])", lambda power: power[1].translate(SUPERSCRIPTS), unit)
+    top, *below = text.replace("*", "·").split("/")
+    if len(below) > 1 and "(" not in text:
+        return f"{top}/({'·'.join(below)})"
+    return _SIGNS.get(unit, "/".join([top, *below]))
+
+
+def handy_unit(unit: str | None, size: float) -> tuple[str | None, float]:
+    """The unit in which SI values up to `size` read best, and its value in SI."""
+    choices = _HANDY_UNITS.get(unit or "", ())
+    return next(((name, factor) for least, name, factor in choices if abs(size) >= least), (unit, 1.0))
+
+
+def amount(name: str, unit: str | None, low: float, high: float | None = None) -> str:
+    """Write "P = 1.1 MPa", or with `high` "P = 1.1 to 3.1 MPa"."""
+    if low == math.inf:
+        return f"{name} = ∞"
+    shown, factor = handy_unit(unit, max(abs(low), abs(high or 0.0) if high != math.inf else 0.0))
+    ends = dict.fromkeys(f"{float(f'{end / factor:.4g}') + 0:g}" for end in (low, high) if end is not None)
+    suffix = "°" if shown == "deg" else f"\u00a0{unit_text(shown)}" if shown else ""
+    words = " to ".join(ends).replace("-", "−").replace("inf", "∞")
+    return f"{name}\u00a0=\u00a0{words}{suffix}"
