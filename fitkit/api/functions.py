@@ -140,11 +140,13 @@ def predict(
 
     `model` is as in `fit`, with `constants` in place of the published ones; or a fit, or a saved fit's path.
     A fit adds NAME_confidence_low and _high (the curve), NAME_prediction_low and _high (a new point),
-    NAME_lower_95_95 and `extrapolated`. Doubts are raised as `FitkitWarning`, and kept in `attrs`.
+    NAME_lower_95_95 and `extrapolated`. `attrs` holds the units, notes and warnings; a doubt about the file
+    or the fit is also raised as a `FitkitWarning`.
     """
     campaign = load_conditions(data, {"where": where, "set": set})
-    table = predicting.predict(as_predictor(model, campaign, constants or (), output), campaign, constants)
-    for sentence in table.attrs["warnings"]:
+    source = as_predictor(model, campaign, constants or (), output)
+    table = predicting.predict(source, campaign, constants)
+    for sentence in (*campaign.warnings, *(predicting.doubts(source) if isinstance(source, Fit) else ())):
         warnings.warn(sentence, FitkitWarning, stacklevel=2)
     if isinstance(data, pd.DataFrame):
         table.index = data.index[table.index]

@@ -8,7 +8,7 @@ from fitkit.arrays import Floats, Mask
 from fitkit.correlations.correlation import Correlation
 from fitkit.data.campaign import Campaign
 from fitkit.data.selection import ROUNDING
-from fitkit.errors import InputError, MissingQuantityError, listing
+from fitkit.errors import InputError, MissingQuantityError
 from fitkit.expressions.parse import names_in
 from fitkit.expressions.tape import Tape
 from fitkit.physics.derive import Deriver, RowError
@@ -101,11 +101,14 @@ class Binding:
         return ~np.any([np.zeros(len(self.campaign), bool), *outside.values()], axis=0), outside
 
     def unchecked_limits(self, checked: Mapping[str, Mask]) -> list[str]:
-        """A sentence on the limits of validity that the data do not show, if there are any."""
-        limits = [str(limit) for limit in self.model.validity if str(limit) not in checked]
-        return (
-            [f"The data do not show whether {self.model.name}'s {listing(limits)} holds."] if limits else []
-        )
+        """A sentence for each limit of validity that the data do not show."""
+        # dT_wall's sign only restates whether the correlation is for boiling or for condensation.
+        limits = [str(limit) for limit in self.model.validity if limit.quantity != "dT_wall"]
+        return [
+            f"The data do not show whether the limit {limit} holds."
+            for limit in limits
+            if limit not in checked
+        ]
 
     def _get(self, written: str) -> Floats:
         name = self.campaign.column_name(written)

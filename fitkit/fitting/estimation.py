@@ -19,6 +19,7 @@ from fitkit.fitting.parameters import Parameters, choose
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.rows import Rows
 from fitkit.fitting.solve import solve
+from fitkit.fitting.warm import refit, straighter_in_logs
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,10 @@ class Estimation:
     def basis(self) -> Floats:
         """The Jacobian in coordinates where its rows are orthonormal."""
         return self.linear.root_inverse @ self.linearised[1]
+
+    @cached_property
+    def logged(self) -> Mask:
+        return straighter_in_logs(self.problem, self.theta)
 
     @cached_property
     def silent(self) -> Mask:
@@ -190,7 +195,7 @@ def _settle(
     """Alternate between a scale and the constants until neither moves."""
     for _ in range(100):
         before, problem = problem, rescale(problem, solution.theta)
-        solution = descend(problem, solution.theta, tolerance=1e-7, steps=500)
+        solution = refit(problem, solution.theta, 1e-7)
         if np.allclose(
             [before.floor, before.loss_scale], [problem.floor, problem.loss_scale], rtol=1e-7, atol=0
         ):

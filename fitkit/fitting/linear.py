@@ -10,7 +10,7 @@ from fitkit.fitting.problem import Problem
 # Below this share of the largest singular value, a direction is lost in the derivatives' own error.
 _EXACT, _DIFFERENCED = 1e-11, 1e-7
 # Above this share the normal equations keep ten digits, and cost far less than an SVD.
-_WELL_CONDITIONED = 1e-3
+WELL_CONDITIONED = 1e-3
 _BLIND_SHARE = 1e-5
 
 
@@ -51,13 +51,20 @@ def unseen(blind: Floats, scales: Floats, gradients: Floats) -> Mask:
     return np.asarray(np.linalg.norm(blind @ scaled, axis=0) > _BLIND_SHARE * np.linalg.norm(scaled, axis=0))
 
 
+def gram_matrix(jacobian: Floats) -> Floats:
+    """J @ J.T. For a few long rows, the BLAS routine that NumPy picks for that is slower than dot products."""
+    if jacobian.shape[1] > 1000 and len(jacobian) <= 8:
+        return np.asarray(np.vecdot(jacobian[:, None], jacobian))
+    return jacobian @ jacobian.T
+
+
 def decompose(problem: Problem, jacobian: Floats, least_scales: Floats | float = 0.0) -> Linear:
     """Decompose a Jacobian. Scaling each constant's row first makes the outcome independent of units."""
-    gram = jacobian @ jacobian.T
+    gram = gram_matrix(jacobian)
     scales = np.maximum(np.sqrt(np.diag(gram)), least_scales)
     scales[scales == 0] = 1.0
     squares, vectors = np.linalg.eigh(gram / scales / scales[:, None])
-    if squares[0] > _WELL_CONDITIONED**2 * squares[-1] > 0:
+    if squares[0] > WELL_CONDITIONED**2 * squares[-1] > 0:
         return Linear(scales, np.sqrt(squares[::-1]), vectors.T[::-1], np.empty((0, len(scales))))
     _, singular, directions = np.linalg.svd(np.linalg.qr((jacobian / scales[:, None]).T, mode="r"))
     rank = int(np.sum(singular > (_EXACT if problem.curve.is_formula else _DIFFERENCED) * singular[0]))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit.arrays import Floats
-from fitkit.fitting.descent import descend
 from fitkit.fitting.linear import examine
 from fitkit.fitting.problem import Offsets, Problem
+from fitkit.fitting.warm import refit
 
 _RATIOS = np.logspace(-6, 10, 49)
 
@@ -44,7 +44,7 @@ def random_effects(problem: Problem, theta: Floats) -> RandomEffects | None:
             return None
         previous, ratio = ratio, sums.best_ratio()
         shifted = replace(problem, offsets=Offsets(ratio, shape))
-        solution = descend(shifted, theta, tolerance=1e-5)
+        solution = refit(shifted, theta, 1e-4)
         if not solution.converged:
             return None
         theta = solution.theta

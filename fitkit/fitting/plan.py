@@ -173,7 +173,7 @@ def plan(
         "tighten" if len(known) == 1 else "discriminate",
         pooled_origin(data),
         rows.iloc[sorted(chosen)].reset_index(drop=True),
-        {name: units.get(name) for name in rows},
+        {str(name): units.get(str(name)) for name in rows},
         gain,
         tuple(dict.fromkeys(warning for fit in fits for warning in fit.rows.warnings)),
         tuple(notes),

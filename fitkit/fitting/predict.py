@@ -67,7 +67,7 @@ def predict(
         details.pop(model.output, None)
         edges = bands.limits(fit, values, gradient)
         flags["extrapolated"] = bands.extrapolated(fit, binding, values, gradient)
-        warnings += _fit_warnings(fit, flags["extrapolated"], edges["prediction_low"], values)
+        warnings += doubts(fit) + _band_warnings(flags["extrapolated"], edges["prediction_low"], values)
 
     followers = _followers(binding, values, warnings)
     columns: dict[str, Any] = followers | {model.output: values} | details
@@ -135,7 +135,8 @@ def _refuse_other_units(fit: Fit, binding: Binding) -> None:
             )
 
 
-def _fit_warnings(fit: Fit, beyond: Mask, band: Floats, values: Floats) -> list[str]:
+def doubts(fit: Fit) -> list[str]:
+    """What a user of a fit's predictions must know, wherever they are made."""
     from scipy.special import bdtrc
 
     warnings = []
@@ -147,17 +148,22 @@ def _fit_warnings(fit: Fit, beyond: Mask, band: Floats, values: Floats) -> list[
         warnings.append(
             "The fit had too few campaigns to show campaign bias well, so these intervals are rough."
         )
-    if beyond.any():
-        warnings.append(f"Extrapolated beyond the fitted data: {count(int(beyond.sum()), 'row')}.")
-    if unknown := int((np.isnan(band) & np.isfinite(values)).sum()):
-        warnings.append(
-            f"The fit cannot give intervals for {count(unknown, 'row')}; see the fit's own warnings."
-        )
     share = fit.scatter.low_share
     if share and bdtrc(round(share * fit.n) - 1, fit.n, 0.05) < 0.01:
         warnings.append(
             f"The 95/95 limit assumes normal scatter, but {share:.1%} of the fitted points lie below the normal "
             "5 % point. It may be unsafe for design."
+        )
+    return warnings
+
+
+def _band_warnings(beyond: Mask, band: Floats, values: Floats) -> list[str]:
+    warnings = []
+    if beyond.any():
+        warnings.append(f"Extrapolated beyond the fitted data: {count(int(beyond.sum()), 'row')}.")
+    if unknown := int((np.isnan(band) & np.isfinite(values)).sum()):
+        warnings.append(
+            f"The fit cannot give intervals for {count(unknown, 'row')}; see the fit's own warnings."
         )
     return warnings
 

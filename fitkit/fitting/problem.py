@@ -57,6 +57,8 @@ class Problem:
     loss_scale: float = 1.0
     offsets: Offsets | None = None
     root_weights: Floats | None = None
+    # Below this ratio of predicted to measured, the log residual goes on as a straight line.
+    straight_below: float = 0.0
 
     @property
     def size(self) -> int:
@@ -145,11 +147,17 @@ class Problem:
             return self._weigh(residuals), self._weigh(jacobian)
 
     def _plain(self, predicted: Floats) -> Floats:
+        if self.kind == "log" and self.straight_below:
+            ratio = predicted * self._reciprocal
+            curved = np.maximum(ratio, self.straight_below)
+            return (curved - ratio) / self.straight_below - np.log(curved)
         if self.kind == "log":
             return np.log(self.measured / predicted)
         return 1 - predicted * self._reciprocal if self.kind == "relative" else self.measured - predicted
 
     def _plain_slope(self, predicted: Floats) -> Floats:
+        if self.kind == "log" and self.straight_below:
+            return -self._reciprocal / np.maximum(predicted * self._reciprocal, self.straight_below)
         if self.kind == "log":
             return -1 / predicted
         return -self._reciprocal if self.kind == "relative" else np.array(-1.0)

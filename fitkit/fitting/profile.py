@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.arrays import Floats
-from fitkit.fitting.descent import descend
 from fitkit.fitting.estimation import Estimation
 from fitkit.fitting.spread import Spread
 from fitkit.fitting.targets import Targets
+from fitkit.fitting.warm import refit, stepped
 
 # A first-order interval is called misleading when the profile reaches this many times further, or less far.
 _MISLEADING = 1.3
@@ -31,10 +31,12 @@ class _Profile:
         lower[index] = upper[index] = self._fit.theta[index] + offset
         held = replace(problem, lower=lower, upper=upper)
         nearest = min(self._visited, key=lambda visited: abs(visited - offset))
-        starts = (self._visited[nearest] + ridge * (offset - nearest) for ridge in (self._ridge, 0.0))
-        best = min(
-            (descend(held, s.clip(lower, upper), tolerance=1e-4) for s in starts), key=lambda s: s.cost
-        )
+        logged = self._fit.logged & (lower < upper)
+        for ridge in (self._ridge, 0.0):
+            start = stepped(self._visited[nearest], ridge * (offset - nearest), logged)
+            best = refit(held, start.clip(lower, upper), 1e-3, logged & (start != 0))
+            if best.converged:
+                break
         if not np.isfinite(best.cost):
             return 1e3
         self._visited[offset] = best.theta

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.arrays import Floats, Ints
-from fitkit.fitting.descent import descend
+from fitkit.arrays import Floats, Ints, Mask
 from fitkit.fitting.linear import Linear, examine
 from fitkit.fitting.problem import Problem
+from fitkit.fitting.warm import refit
 
 
 def draw_counts(seed: int, number: int, units: int) -> Ints:
@@ -21,6 +21,7 @@ class Resample:
 
     problem: Problem
     theta: Floats
+    logged: Mask
     units: Ints
     unit_count: int
     seed: int
@@ -28,8 +29,8 @@ class Resample:
     def __call__(self, number: int) -> Floats | None:
         roots = np.sqrt(draw_counts(self.seed, number, self.unit_count)).take(self.units)
         rows = np.flatnonzero(roots)
-        refit = _refit(self.problem.take(rows, roots.take(rows)), self.theta, tolerance=0.01)
-        return None if refit is None else _determined(*refit)
+        found = _refit(self.problem.take(rows, roots.take(rows)), self.theta, self.logged, 0.05)
+        return None if found is None else _determined(*found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +39,14 @@ class HoldOut:
 
     problem: Problem
     theta: Floats
+    logged: Mask
     folds: Ints
 
     def __call__(self, fold: int) -> tuple[Floats, Floats] | None:
-        refit = _refit(self.problem.take(np.flatnonzero(self.folds != fold)), self.theta, tolerance=1e-5)
-        if refit is None:
+        found = _refit(self.problem.take(np.flatnonzero(self.folds != fold)), self.theta, self.logged, 1e-4)
+        if found is None:
             return None
-        theta, linear = refit
+        theta, linear = found
         predicted, gradient = self.problem.curve.take(np.flatnonzero(self.folds == fold)).values_and_gradient(
             theta
         )
@@ -54,9 +56,11 @@ class HoldOut:
         return _determined(theta, linear), predicted
 
 
-def _refit(problem: Problem, theta: Floats, tolerance: float) -> tuple[Floats, Linear | None] | None:
+def _refit(
+    problem: Problem, theta: Floats, logged: Mask, tolerance: float
+) -> tuple[Floats, Linear | None] | None:
     """The constants, with their linearisation where the rows leave some undetermined."""
-    solution = descend(problem, theta, tolerance=tolerance, steps=500)
+    solution = refit(problem, theta, tolerance, logged)
     if not solution.converged:
         return None
     if solution.full_rank:

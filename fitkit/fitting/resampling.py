@@ -39,7 +39,7 @@ def hold_out(fit: Estimation, options: Options) -> HeldOut:
         folds = np.random.default_rng(options.seed).permutation(len(fit.rows)) % ROW_FOLDS
     total = int(folds.max()) + 1
     thetas, predictions = np.full((total, len(fit.theta)), np.nan), np.full(len(folds), np.nan)
-    task = HoldOut(fit.problem, fit.theta, folds)
+    task = HoldOut(fit.problem, fit.theta, fit.logged, folds)
     outcomes = run_all(task, total, "Holding out", options.jobs, options.scheduler) if total > 1 else [None]
     for fold, outcome in enumerate(outcomes):
         if outcome is not None:
@@ -87,7 +87,7 @@ def bootstrap(fit: Estimation, targets: Targets, options: Options) -> Spread:
     total = options.bootstrap or DEFAULT_RESAMPLES
     units = fit.problem.clusters if fit.has_campaigns else np.arange(len(fit.rows))
     unit_count, kind = int(units[-1]) + 1, "campaign" if fit.has_campaigns else "row"
-    task = Resample(fit.problem, fit.theta, units, unit_count, options.seed)
+    task = Resample(fit.problem, fit.theta, fit.logged, units, unit_count, options.seed)
     outcomes = run_all(task, total, "Bootstrap", options.jobs, options.scheduler)
     failed = sum(outcome is None for outcome in outcomes)
     thetas = np.array(

@@ -11,6 +11,7 @@ from fitkit.arrays import Floats, Mask
 from fitkit.fitting.descent import Solution, descend
 from fitkit.fitting.linear import examine
 from fitkit.fitting.problem import Problem
+from fitkit.fitting.warm import refit
 
 _DRAWS, _FURTHER_STARTS = 400, 10
 # Further starts are sought on this many rows at most.
@@ -19,15 +20,28 @@ _SCOUTING_ROWS = 400
 
 def solve(problem: Problem, start: Floats, guessed: Mask) -> Solution:
     """The best solution found. `guessed` marks the starts that are mere defaults, and so not to be trusted."""
-    best = _better(problem, _by_lmfit(problem, start), descend(problem, start, steps=1000))
-    if _is_sound(problem, best) and not guessed.any():
-        return best
+    first = _with_logarithm(problem, start)
+    best = _by_lmfit(problem, first)
+    # A second opinion on a local minimum costs little while the rows are few.
+    if problem.size <= _SCOUTING_ROWS or not _is_sound(problem, best):
+        best = _better(problem, best, descend(problem, first, steps=1000))
     wander = guessed if _is_sound(problem, best) else np.ones_like(guessed)
+    if not wander.any():
+        return best
     for further in _further_starts(problem, start, wander):
-        best = _better(problem, best, descend(problem, further, steps=300))
+        best = _better(problem, best, _polish(problem, _with_logarithm(problem, further)))
     if not best.converged and np.isfinite(best.cost):
         best = _better(problem, best, _by_lmfit(problem, best.theta))
     return best
+
+
+def _with_logarithm(problem: Problem, theta: Floats) -> Floats:
+    """A start at which the log residual exists, reached from one where some predictions are not positive."""
+    for knee in (0.1, 1e-2, 1e-4) if problem.kind == "log" else ():
+        if np.isfinite(problem.residuals(theta)).all():
+            break
+        theta = descend(replace(problem, straight_below=knee), theta, tolerance=0.1).theta
+    return theta
 
 
 def _is_sound(problem: Problem, solution: Solution) -> bool:
@@ -73,14 +87,18 @@ def _by_lmfit(problem: Problem, start: Floats) -> Solution:
             found = minimizer.least_squares(
                 jac=lambda values: problem.linearise(theta(values))[1].T * (scales / magnitude),
                 x_scale="jac",
-                ftol=1e-12,
+                ftol=1e-8,
                 xtol=1e-12,
                 gtol=None,
                 max_nfev=500 * (len(start) + 1),
             )
         except (ValueError, np.linalg.LinAlgError):  # A Jacobian that overflowed; the second method goes on.
             return Solution(start, np.inf, False)
-    return descend(problem, theta(found.params))
+    return _polish(problem, theta(found.params))
+
+
+def _polish(problem: Problem, theta: Floats) -> Solution:
+    return descend(problem, refit(problem, theta, 1e-7).theta, steps=50)
 
 
 def _further_starts(problem: Problem, start: Floats, wander: Mask) -> Iterator[Floats]:
@@ -95,16 +113,10 @@ def _further_starts(problem: Problem, start: Floats, wander: Mask) -> Iterator[F
         problem.lower, problem.upper
     )
     scout = problem.take(np.unique(np.linspace(0, problem.size - 1, _SCOUTING_ROWS).astype(np.intp)))
-    # A logarithm has no value where a prediction's sign is wrong; the relative residual leads back from there.
-    guide = scout.bare("relative" if problem.kind == "log" else None)
+    scout = replace(scout.bare(), straight_below=1e-2)
     with np.errstate(all="ignore"):
-        costs = np.sum(guide.residuals(draws) ** 2, axis=1)
+        costs = np.sum(scout.residuals(draws) ** 2, axis=1)
     promising = [start, *draws[np.argsort(costs)[:_FURTHER_STARTS]]]
-    ends = [descend(guide, draw, tolerance=0.1, steps=60) for draw in promising]
-    ends = [
-        replace(end, cost=float(np.sum(scout.residuals(end.theta) ** 2)))
-        for end in ends
-        if np.isfinite(end.cost)
-    ]
+    ends = [descend(scout, draw, tolerance=0.1, steps=60) for draw in promising]
     for end in sorted((end for end in ends if np.isfinite(end.cost)), key=lambda end: end.cost)[:3]:
         yield end.theta

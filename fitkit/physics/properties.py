@@ -4,6 +4,7 @@ CoolProp supplies them. thermo supplies the transport properties CoolProp lacks,
 which in CoolProp is 21–23 % below three other sources for the liquid.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -192,9 +193,11 @@ def _each(
 
 @cache
 def _thermo_fit(fluid: str, name: str, phase: str) -> Any:
-    import thermo
+    # Loading its tables, thermo leaves files open and uses a deprecated part of pandas.
+    with warnings.catch_warnings(action="ignore"):
+        import thermo
 
-    return getattr(thermo, _THERMO_CLASSES[name] + phase)(CASRN=limits(fluid).cas)
+        return getattr(thermo, _THERMO_CLASSES[name] + phase)(CASRN=limits(fluid).cas)
 
 
 def _from_thermo(fluid: str, name: str, state: State, coordinates: tuple[Floats, ...]) -> Floats:
