@@ -14,12 +14,11 @@ from fitkit.report.layout import NOTE_SIZE, Frame, lay_out
 from fitkit.report.style import (
     COLOURS,
     DASHES,
-    FORMATS,
     GREY,
     INK,
     MARKERS,
     new_figure,
-    save,
+    save_all,
     stamp,
     style,
 )
@@ -64,8 +63,7 @@ def draw(chart: Chart) -> Figure:
 
 def render(subject: Chart | Figure) -> dict[str, bytes]:
     """A chart or a figure in every format."""
-    figure = draw(subject) if isinstance(subject, Chart) else subject
-    return {kind: save(figure, kind) for kind in FORMATS}
+    return save_all(draw(subject) if isinstance(subject, Chart) else subject)
 
 
 def _points(panel: Panel) -> int:

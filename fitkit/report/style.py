@@ -4,20 +4,20 @@ import io
 import logging
 import math
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib import font_manager, patheffects, rcsetup, ticker
+from matplotlib import font_manager, rcsetup, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from fitkit.physics.quantities import QUANTITIES
+from fitkit.report.recording import Recording
 from fitkit.report.wording import minus, origin_label, power_of_ten, printable
 from fitkit.studies.display_units import unit_text
 
@@ -214,44 +214,27 @@ def stamp(figure: Figure, origin: str, *, y: float | None = None) -> None:
 
 def save(figure: Figure, kind: str, *, dpi: int = DPI) -> bytes:
     """The figure as "pdf", "svg" or "png". The same figure gives the same bytes."""
-    buffer = io.BytesIO()
-    with style():
-        if (engine := figure.get_layout_engine()) is not None:
-            # Laid out once, so that every format has the same geometry.
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        with _outlined(figure) if kind == "pdf" else nullcontext():
-            metadata = {**_NO_DATES[kind], "Title": figure.get_suptitle() or "Figure"}
-            options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-            figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata, **options)
-    return buffer.getvalue()
+    return save_all(figure, (kind,), dpi=dpi)[kind]
 
 
-@contextmanager
-def _outlined(figure: Figure) -> Iterator[None]:
-    """Letters as outlines: embedding the fonts takes a second a figure, and fails for most Japanese ones.
-
-    The stamp stays text, in a small font, so that a search of the manuscript finds SIMULATED.
-    """
-    for axes in figure.axes:
-        axes.xaxis.get_major_ticks()
-        axes.yaxis.get_major_ticks()
-    texts = figure.findobj(Text)
-    stamps = [text for text in figure.texts if text.get_text() == figure.get_suptitle()]
-    fonts = [text.get_fontproperties().copy() for text in stamps]
-    for text in texts:
-        text.set_path_effects([] if text in stamps else [patheffects.Normal()])
-    for text in stamps:
-        text.set(fontfamily="cmss10", fontweight="normal", fontsize=8)
-    # fontTools would remark on the small font's dates.
+def save_all(figure: Figure, kinds: Sequence[str] = FORMATS, *, dpi: int = DPI) -> dict[str, bytes]:
+    """The figure in several formats, at little more than the cost of one."""
+    files = {}
+    # fontTools would remark on the dates of the font that a PDF embeds.
     log = logging.getLogger("fontTools")
     level = log.level
     log.setLevel(logging.ERROR)
     try:
-        yield
+        with style():
+            recording = Recording(figure)
+            for kind in kinds:
+                buffer, metadata = (
+                    io.BytesIO(),
+                    {**_NO_DATES[kind], "Title": figure.get_suptitle() or "Figure"},
+                )
+                options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+                recording.playback(kind).savefig(buffer, format=kind, dpi=dpi, metadata=metadata, **options)
+                files[kind] = buffer.getvalue()
     finally:
         log.setLevel(level)
-        for text in texts:
-            text.set_path_effects([])
-        for text, font in zip(stamps, fonts, strict=True):
-            text.set_fontproperties(font)
+    return files

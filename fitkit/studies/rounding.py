@@ -85,5 +85,4 @@ def _predictions(fit: Fit, values: dict[str, float]) -> Floats | None:
         inputs = {name: np.linspace(*fit.predictor.ranges[name], 20) for name in names}
     else:
         return None
-    found = np.concatenate([np.ravel(fit.model.evaluate(inputs, one)) for one in constant_sets(fit, values)])
-    return found
+    return np.concatenate([np.ravel(fit.model.evaluate(inputs, one)) for one in constant_sets(fit, values)])
