@@ -7,6 +7,7 @@ import typer
 
 from fitkit.cli.console import print_json, warn
 from fitkit.cli.data_options import reads_data
+from fitkit.cli.fit_options import numbers
 from fitkit.errors import InputError, count
 
 
@@ -15,7 +16,7 @@ def command(
     reading: dict[str, Any],
     data: Annotated[
         str | None,
-        typer.Argument(metavar="[DATA]", help="A bundled stand-in or, with --model, a table of conditions."),
+        typer.Argument(metavar="DATA", help="A bundled stand-in or, with --model, a table of conditions."),
     ] = None,
     model: Annotated[str | None, typer.Option(metavar="NAME", help="The correlation to simulate.")] = None,
     constant: Annotated[
@@ -43,7 +44,7 @@ def command(
     monde-simulated, each on its paper's test matrix; with no DATA, all three.
     """
     from fitkit.correlations.catalogue import correlation
-    from fitkit.data.load import load, pairs
+    from fitkit.data.load import load
     from fitkit.data.simulate import simulate
     from fitkit.data.simulate_papers import STAND_INS, stand_in
     from fitkit.data.store import place_for, write_campaign
@@ -55,14 +56,9 @@ def command(
         raise InputError(f"--{option} is for a table of conditions. Add --model NAME, or drop the option.")
     if data is None and (model or constant or name):
         raise InputError("Name the DATA: a table of conditions for --model, or else one bundled stand-in.")
-    given = pairs(constant, "--constant", "C=0.7")
-    constants = {key: _number(text, f"--constant {key}={text}") for key, text in given.items()}
-    settings: dict[str, Any] = {"constants": constants, "seed": seed, "name": name}
+    settings: dict[str, Any] = {"constants": numbers("--constant", constant), "seed": seed, "name": name}
     if scatter is not None:
-        share = scatter.strip()
-        settings["scatter"] = _number(share.removesuffix("%"), f"--scatter {share}") / (
-            100 if "%" in share else 1
-        )
+        settings["scatter"] = _share(scatter.strip())
 
     if model and data is not None:
         made = [simulate(correlation(model), load(data, **reading), **settings)]
@@ -87,10 +83,8 @@ def command(
     warn(warnings)
 
 
-def _number(text: str, place: str) -> float:
+def _share(text: str) -> float:
     try:
-        return float(text)
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
-        raise InputError(
-            f"{place}: {text!r} is not a number. Write it with a decimal point and no unit."
-        ) from None
+        raise InputError(f"--scatter {text!r} is not a number. Write a share such as 0.1 or 10%.") from None

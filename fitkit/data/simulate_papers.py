@@ -66,7 +66,7 @@ def _ogata(given: Mapping[str, float], scatter: float, random: np.random.RandomS
     model = correlation("ogata-inclined")
     constants = stated_constants(model, {"beta": 0.0, **given})
     betas = {orientation: given.get("beta", beta) for orientation, beta in _OGATA_BETA.items()}
-    by_row = table["orientation"].map(betas).fillna(0.0).to_numpy(dtype=np.float64)
+    by_row = np.array([betas.get(orientation, 0.0) for orientation in table["orientation"]], dtype=np.float64)
     q_c = true_values(model, load(table).quantities(), {**constants, "beta": by_row})
     table["q_c [W/cm^2]"] = scattered(q_c, scatter, random) * _PER_CM2
     return table, {

@@ -117,6 +117,15 @@ def test_the_higher_of_two_tops_is_taken():
     assert twins >= 2
 
 
+def test_the_higher_of_two_tops_within_one_branch_is_taken():
+    # No published case does this. The void curve is a plain scan, and does not climb.
+    constants = {"a": 18.0, "b": 9.0, "Cw_lam": 8.0, "n_turb": -0.3}
+    curve = void_curve(MONDE, one(tubes("Ammonia", 5.7e6, 0.0035, 40.0)), constants)
+    j = curve.j_star
+    assert ((j[1:-1] > j[:-2]) & (j[1:-1] > j[2:])).sum() == 2
+    assert curve.peak_j_star == pytest.approx(j.max(), rel=1e-7)
+
+
 def test_the_greatest_of_three_balances_is_taken_in_a_short_laminar_tube():
     tube = one(tubes("Water", 1e4, 0.002, 10.0))
     found = solve(MONDE, tube)
@@ -226,6 +235,13 @@ def test_a_row_depends_on_nothing_but_itself(model):
     assert pickle.loads(pickle.dumps(model)).evaluate(*many) == pytest.approx(
         np.tile(together, 500), rel=1e-12
     )
+
+
+@both_models
+def test_a_factor_on_its_bound_of_zero_still_has_a_derivative(model):
+    bound = model.kernel.bind(one(tubes(**SPREAD), 7) | model.si_constants(), ["C"])
+    Phi, (slope,) = bound.value_and_gradient([0.0])
+    assert slope == pytest.approx((bound.value([1e-8]) - Phi) / 1e-8, rel=1e-3)
 
 
 def test_sets_of_constants_broadcast_against_the_rows():

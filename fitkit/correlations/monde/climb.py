@@ -38,14 +38,10 @@ _NEAR_CURVE, _ON_CURVE = 0.5, 1e-5
 def climb(balance: Balance, branch: Ints, log_thickness: Floats, log_flow: Floats) -> Floats:
     """ln(thickness) and ln(flow) at the top of each row's branch, from a start. NaN where there is none."""
     size = len(balance)
-    groups, lines = balance.groups, _BRANCHES.take(branch, axis=1)
-    lines[2:4] *= groups.Ci_lam / LAMINAR_END
-    lines[4:6] = lines[4:6] * groups.blend + lines[6:]
-    lines[6], lines[7] = 2 / groups.unit_flow**2, groups.suction * LAMINAR_END
-
+    groups, lines = balance.groups, _coefficients(balance.groups, branch)
     tops = np.full((2, size), np.nan)
     rows, going = np.arange(size), np.ones(size, dtype=bool)
-    x, y = log_thickness, log_flow
+    x, y = log_thickness, log_flow  # Each row climbs its curve y(x).
     # No move changes eq. 18-d's waves by more than a factor of five or so.
     steepness = np.maximum(groups.n / 1.6, 1.0)
     thinnest, thickest = np.full(size, _LOG_THINNEST), np.full(size, _LOG_THICKEST)
@@ -92,6 +88,13 @@ def climb(balance: Balance, branch: Ints, log_thickness: Floats, log_flow: Float
                 x, y, thinnest, thickest = x[left], y[left], thinnest[left], thickest[left]
                 slowest, fastest, steepness = slowest[left], fastest[left], steepness[left]
     return tops
+
+
+def _coefficients(groups: Groups, branch: Ints) -> Floats:
+    """All that `_corrections` needs of each row's branch, a line each."""
+    ends, laminar, blended, turbulent = _BRANCHES.take(branch, axis=1).reshape(4, 2, -1)
+    laminar, turbulent = laminar * (groups.Ci_lam / LAMINAR_END), blended * groups.blend + turbulent
+    return np.concatenate([ends, laminar, turbulent, [2 / groups.unit_flow**2, groups.suction * LAMINAR_END]])
 
 
 def _corrections(

@@ -92,8 +92,11 @@ class Solution:
         if name == "C0":
             return weight
         waves, B = weight * state.waves, np.sqrt(known["Bo"])
+        log_film = np.log(B * self.thickness / 2)
         if name in ("n", "b"):
-            return waves * np.log(B * self.thickness / 2) / (B if name == "b" else 1.0)
-        if name == "C":
-            return waves / known["C"]
+            return waves * log_film / (B if name == "b" else 1.0)
+        if name == "C":  # Not waves/C, since C may rest on its bound of 0.
+            return (
+                weight * B ** known.get("p", 0.0) * np.exp(groups.n * log_film + np.log(10) * known["a"] / B)
+            )
         return waves * (np.log(10) / B if name == "a" else np.log(B))
