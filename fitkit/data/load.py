@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, cast
@@ -200,7 +201,9 @@ def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Readi
     name = path.resolve().parent.name if is_stored else path.stem
     reading = replace(reading, label=source, stored=is_stored)
     content = read_bytes(path, reading)
-    table, reading = read_table(content, reading)
+    with ThreadPoolExecutor(1) as pool:  # Hashing a large file takes a tenth as long as reading it.
+        checksum = pool.submit(hashlib.sha256, content)
+        table, reading = read_table(content, reading)
     if not table.size:
         raise reading.error("it has no rows of data.")
     origin = "simulated" if table.origin == "simulated" else facts.get("origin", table.origin or "unstated")
@@ -217,7 +220,7 @@ def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Readi
         licence=facts.get("licence", ""),
         description=facts.get("description", ""),
         source=source,
-        checksum=hashlib.sha256(content).hexdigest(),
+        checksum=checksum.result().hexdigest(),
         lines=table.lines,
         notes=tuple(map(str, facts.get("notes", ()))),
     )

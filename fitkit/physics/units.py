@@ -30,7 +30,11 @@ _USUAL = {
     "W/m^2": "W/m^2, kW/m^2 or W/cm^2",
     "": "none, or %",
 }
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
+# For each binary exponent of a float, the exact power of ten that leaves it about 14 digits before the point.
+_SHIFTS = np.array(
+    [float(10 ** min(22, max(0, 14 - math.ceil((n - 1022) * math.log10(2))))) for n in range(2048)]
+)
+_CHUNK = 2**14
 
 
 class UnitError(InputError):
@@ -59,17 +63,17 @@ class Unit:
         """A number or an array in SI. A gauge pressure is counted from `ambient`, in Pa."""
         factor = self.scale.factor
         if self.zero:
-            values = _nearest_decimal(values + self.zero, np.abs(values) + self.zero)
+            values = _nearest_decimal(values + self.zero, self.zero)
         if factor != 1:
             with np.errstate(over="ignore"):
                 values = values / float(1 / factor) if factor.numerator == 1 else values * float(factor)
-            values = _nearest_decimal(values, np.abs(values))
+            values = _nearest_decimal(values)
         return values + ambient if self.gauge else values
 
     def from_si(self, values: Any, *, ambient: float = ATMOSPHERE) -> Any:
         """An SI number or array in this unit."""
         plain = Unit("", self.scale**-1).to_si(values - ambient if self.gauge else values)
-        return _nearest_decimal(plain - self.zero, np.abs(plain) + self.zero) if self.zero else plain
+        return _nearest_decimal(plain - self.zero, self.zero) if self.zero else plain
 
 
 def parse_unit(text: str, quantity: str | None = None) -> Unit:
@@ -166,11 +170,18 @@ def _si_text(dimension: Dimension) -> str:
     return "/".join([above, *(text for text, power in powers if power < 0)])
 
 
-def _nearest_decimal(values: Any, size: Any) -> Any:
-    """Undo the last bit of rounding in a conversion, so that 1.1 MPa is 1100000 Pa and equals 1100 kPa."""
+def _nearest_decimal(values: Any, offset: float = 0.0) -> Any:
+    """Undo the last bit of rounding in a conversion, so that 1.1 MPa is 1100000 Pa and equals 1100 kPa.
+
+    `offset` is what was just added or taken away, whose own rounding counts too.
+    """
+    tidied = np.array(values, dtype=float, order="C")
+    flat = tidied.reshape(-1)
     with np.errstate(all="ignore"):
-        places = np.nan_to_num(13 - np.floor(np.log10(size)), posinf=0, neginf=0)
-        shift = _POWERS_OF_TEN[np.clip(places, 0, 22).astype(int)]
-        short = np.rint(values * shift) / shift
-        tidied = np.where(np.abs(short - values) <= 2.3e-16 * size, short, values)
-    return tidied if np.ndim(values) else float(tidied)
+        for start in range(0, flat.size, _CHUNK):  # In pieces that stay in the processor's cache.
+            part = flat[start : start + _CHUNK]
+            size = np.abs(part) + offset
+            shift = _SHIFTS[(size.view(np.int64) >> 52) & 2047]
+            short = np.rint(part * shift) / shift
+            np.copyto(part, short, where=np.abs(short - part) <= 2.3e-16 * size)
+    return tidied if tidied.ndim else float(tidied)

@@ -43,12 +43,13 @@ def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Gr
             raise reading.error(
                 f"a line is over the limit of {MAX_LINE_BYTES:,} bytes.", line + block.count(b"\n")
             )
-        block, start = block + rest, stream.tell() - len(block) - len(rest)
-        cells = _regular(block, separator, line, reading) or _irregular(
-            block, stream, separator, line, reading
-        )
+        block, end = block + rest, stream.tell()
+        if cells := _regular(block, separator, line, reading):
+            line += len(cells)
+        else:
+            cells = _irregular(block, stream, separator, line, reading)
+            line += text.count(b"\n", end - len(block), stream.tell())
         blocks.append(_without_blanks(cells, reading))
-        line += text.count(b"\n", start, stream.tell())
         check_shape(sum(map(len, blocks)), max(len(each.columns) for each in blocks), reading)
     texts = dict(enumerate(head, first_line)) if separator in (SPACES, WIDE_SPACES) else {}
     return _joined(blocks, separator, texts)
@@ -119,15 +120,14 @@ def _score(lines: list[str], separator: str) -> float:
 
 
 def _regular(block: bytes, separator: str, line: int, reading: Reading) -> Grid | None:
-    """A block in which every line is one row of the same width; None for any other."""
-    lines = np.arange(line, line + block.count(b"\n") + (not block.endswith(b"\n")))
-    if separator == SPACES and b'"' not in block:
+    """A block in which every line is one row, of the same width unless spaces separate; None for any other."""
+    breaks = np.count_nonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n"))
+    lines = np.arange(line, line + breaks + (not block.endswith(b"\n")))
+    if separator == WIDE_SPACES or (b'"' in block and _has_loose_quotes(block, separator)):
+        return None
+    if separator == SPACES and _is_aligned(block):
         texts = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n").flatten()
         return _from_lists(pc.ascii_split_whitespace(pc.ascii_trim_whitespace(texts)), lines, reading)
-    if separator in (SPACES, WIDE_SPACES) or (
-        b'"' in block and (block.count(b'"') % 2 or (f"{separator} ".encode() in block and b' "' in block))
-    ):
-        return None
     width = len(_split(block[: block.find(b"\n")].decode(errors="ignore")[:100_000], separator)) or 1
     check_shape(1, width, reading)
     names = [str(number) for number in range(width)]
@@ -142,7 +142,22 @@ def _regular(block: bytes, separator: str, line: int, reading: Reading) -> Grid 
         return None
     if len(table) != len(lines):
         return None
-    return Grid([column.combine_chunks() for column in table.columns], lines, np.full(len(lines), width))
+    return Grid(
+        [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns],
+        lines,
+        np.full(len(lines), width),
+    )
+
+
+def _is_aligned(block: bytes) -> bool:
+    """Whether white space is anything but single spaces between cells."""
+    is_white = np.frombuffer(b"\n" + block, dtype=np.uint8) <= ord(" ")
+    return b"\t" in block or block.endswith(b" ") or bool((is_white[1:] & is_white[:-1]).any())
+
+
+def _has_loose_quotes(block: bytes, separator: str) -> bool:
+    """Whether there are quotes that Arrow would misread: unpaired, or after padding."""
+    return separator == SPACES or block.count(b'"') % 2 == 1 or b' "' in block.replace(b' ""', b"")
 
 
 def _irregular(block: bytes, stream: io.BytesIO, separator: str, line: int, reading: Reading) -> Grid:
@@ -196,20 +211,30 @@ def _quoted_row(
 
 def _from_lists(rows: Cells, lines: Sequence[int] | Cells, reading: Reading) -> Grid:
     offsets = rows.offsets.to_numpy().astype(np.intp)
-    widths, cells = np.diff(offsets), pa.concat_arrays([rows.values, pa.array([""])])
+    widths = np.diff(offsets)
     width = int(widths.max(initial=1))
     check_shape(len(rows), width, reading)
-    columns = [cells.take(np.where(widths > n, offsets[:-1] + n, len(cells) - 1)) for n in range(width)]
+    if widths.min(initial=width) == width:
+        columns = [rows.values.take(offsets[:-1] + n) for n in range(width)]
+    else:
+        cells = pa.concat_arrays([rows.values, pa.array([""])])
+        columns = [cells.take(np.where(widths > n, offsets[:-1] + n, len(cells) - 1)) for n in range(width)]
     return Grid(columns, np.asarray(lines, dtype=np.intp), widths)
 
 
 def _without_blanks(block: Grid, reading: Reading) -> Grid:
-    columns = [pc.utf8_trim_whitespace(column) for column in block.columns]
+    columns = [_trimmed(column) for column in block.columns]
     filled = np.zeros(len(block), dtype=bool)
     for column in columns:
         if not filled.all():
             filled |= marks(pc.not_equal(column, ""))
     return Grid(columns, block.lines, block.widths).only(filled & ~reading.skipped(block.lines))
+
+
+def _trimmed(cells: Cells) -> Cells:
+    """Most columns are all digits, and looking at their bytes is quicker than trimming them."""
+    signs = np.frombuffer(cells.buffers()[2] or b"", dtype=np.int8)  # Beyond ASCII, these are negative.
+    return pc.utf8_trim_whitespace(cells) if signs.min(initial=127) <= ord(" ") else cells
 
 
 def _joined(blocks: list[Grid], separator: str | None, texts: dict[int, str]) -> Grid:

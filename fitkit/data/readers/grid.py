@@ -128,6 +128,12 @@ def marks(condition: Any) -> Mask:
     return np.asarray(condition.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def may_hold(cells: Cells, *texts: str) -> bool:
+    """False where no cell holds any of these texts: a look at the bytes, far quicker than one at each cell."""
+    blocks = (bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks)
+    return any(text[0].encode() in block and text.encode() in block for block in blocks for text in texts)
+
+
 def line_list(lines: Iterable[int]) -> str:
     """Name lines for a message: "line 4", "lines 13–15 and 20"."""
     runs: list[list[int]] = []

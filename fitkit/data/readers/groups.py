@@ -52,6 +52,8 @@ def fill_groups(table: RawTable, named: Sequence[Named], reading: Reading) -> No
 
 def _group_starts(column: RawColumn) -> Mask | None:
     """The filled rows of a column that starts with a value, has gaps, and never repeats a value directly."""
+    if all(column.cells[:1000].to_pylist()) and len(column.cells) > 1000:
+        return None
     starts = _filled(column)
     if starts.all() or not starts[0]:
         return None

@@ -10,7 +10,7 @@ from fitkit.data.readers.grid import Grid, Reading, shortened
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
 from fitkit.physics.units import find_unit
 
-_HEAD_ROWS = 1000
+_HEAD_ROWS = 500
 _BRACKETS = "[](){}<>（）［］【】〔〕"
 
 

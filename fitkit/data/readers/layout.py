@@ -1,17 +1,28 @@
 """The table in a grid: its rows of data, without titles, comments and notes, and never shifted."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow.compute as pc
 
 from fitkit.arrays import Mask
 from fitkit.data.readers.delimited import COMMENT_SIGNS, SPACES, WIDE_SPACES
-from fitkit.data.readers.grid import Grid, RawColumn, RawTable, Reading, line_list, marks, shortened
+from fitkit.data.readers.grid import (
+    Cells,
+    Grid,
+    RawColumn,
+    RawTable,
+    Reading,
+    line_list,
+    marks,
+    may_hold,
+    shortened,
+)
 from fitkit.data.readers.header_rows import Head, find_head, is_comment, is_rule
 from fitkit.data.readers.numerals import is_number, is_text
 
-_TAIL_ROWS = 300
+_TAIL_ROWS = 200
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|std|st(?:d|andard)?\.? ?dev(?:iation)?|sd"
     r"|min(?:imum)?|max(?:imum)?|count|mittelwert|moyenne|平均|合計)(?: values?)?[.:]?",
@@ -27,7 +38,7 @@ def find_table(grid: Grid, reading: Reading) -> RawTable:
     head = find_head(grid, reading)
     _mention_preamble(grid, head, reading)
     body = grid.only(slice(head.start, None))
-    body = _without_comments(body, head, reading)
+    body = _without_repeats(_without_comments(body, head, reading), head)
     if not reading.stored:
         body = body.only(slice(0, _end_of_data(body, head, reading)))
     if not len(body):
@@ -67,14 +78,16 @@ def _mention_preamble(grid: Grid, head: Head, reading: Reading) -> None:
 
 
 def _without_comments(body: Grid, head: Head, reading: Reading) -> Grid:
-    """Drop comments, drawn lines, and the header where it is repeated, as in joined files."""
-    first, drop = body.columns[0], np.zeros(len(body), dtype=bool)
-    if reading.stored and 0 not in head.numeric:
-        return body  # A label may begin with any sign.
-    starts = marks(pc.match_substring_regex(first, f"^({'|'.join(COMMENT_SIGNS)})"))
-    drop[starts] = [is_comment([cell]) for cell in first.filter(starts).to_pylist()]
-    if 0 in head.numeric:  # Among numbers, "#12" is a row that was commented out.
-        drop |= marks(pc.match_substring_regex(first, r"^#[0-9]")) if starts.any() else False
+    first = body.columns[0]
+    # In a stored campaign, a label may begin with any sign.
+    if (reading.stored and 0 not in head.numeric) or not may_hold(first, *COMMENT_SIGNS):
+        return body
+    drop = _starting(first, COMMENT_SIGNS)
+    # Among numbers, "#12" is a row that was commented out.
+    drop[drop] = [
+        is_comment([cell]) or (0 in head.numeric and cell[1:].isdigit())
+        for cell in first.filter(drop).to_pylist()
+    ]
     if drop.any():
         hidden = body.only(drop)
         rows = hidden.rows(0, _TAIL_ROWS)
@@ -82,17 +95,24 @@ def _without_comments(body: Grid, head: Head, reading: Reading) -> Grid:
         (reading.warn if has_numbers else reading.note)(
             f"comments on {line_list(hidden.lines)} were left out."
         )
-    if head.numeric:
-        probe = body.columns[head.numeric[0]]
-        repeats = [head.names, head.units] if head.names else []
-        suspects = pc.is_in(
-            probe, pc.cast([*(row[head.numeric[0]] for row in repeats if row), "-----"], "string")
-        )
-        suspects = marks(pc.or_(suspects, pc.or_(pc.starts_with(probe, "---"), pc.starts_with(probe, "==="))))
-        suspects &= marks(pc.not_equal(probe, ""))
-        rows = body.only(suspects).rows(0, len(body))
-        drop[suspects] |= np.array([_is_drawn(row, head) or _repeats(row, head) for row in rows], dtype=bool)
     return body.only(~drop)
+
+
+def _without_repeats(body: Grid, head: Head) -> Grid:
+    """Drop drawn lines, and the header where it is repeated, as in joined files."""
+    if not head.numeric:
+        return body
+    probe = head.numeric[0]
+    signs = ["---", "===", *(row[probe] for row in (head.names, head.units) if row and row[probe])]
+    if not may_hold(body.columns[probe], *signs):
+        return body
+    drop = _starting(body.columns[probe], signs)
+    drop[drop] = [_is_drawn(row, head) or _repeats(row, head) for row in body.only(drop).rows(0, len(body))]
+    return body.only(~drop)
+
+
+def _starting(cells: Cells, texts: Sequence[str]) -> Mask:
+    return np.asarray(np.any([marks(pc.starts_with(cells, text)) for text in texts], axis=0))
 
 
 def _is_drawn(row: list[str], head: Head) -> bool:

@@ -9,12 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitkit.arrays import Floats, Ints, Mask
-from fitkit.data.readers.grid import Cells, RawColumn, RawTable, Reading, line_list, marks, shortened
+from fitkit.data.readers.grid import (
+    Cells,
+    RawColumn,
+    RawTable,
+    Reading,
+    line_list,
+    marks,
+    may_hold,
+    shortened,
+)
 from fitkit.data.readers.numerals import NO_VALUE, numeral
 from fitkit.errors import InputError, count
 
 _SIGNS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
 _WORDS = {".": "point", ",": "comma"}
+_SWAP = bytes.maketrans(b".,", b",.")
 _SAMPLE = 200
 # 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -62,8 +72,10 @@ class NumberReader:
         return numbers
 
     def _from_text(self, column: RawColumn) -> Numbers:
-        cells = self._without_gaps(column.cells, ["", *self._reading.missing])
         decimal = self._decimal(column)
+        if (values := _cast(column.cells, decimal)) is not None and not np.isnan(values).any():
+            return Numbers(values)
+        cells = self._without_gaps(column.cells, ["", *self._reading.missing])
         if (values := _cast(cells, decimal)) is None or np.isnan(values).sum() > cells.null_count:
             stated = self._without_gaps(cells, sorted(NO_VALUE))
             if stated.null_count > cells.null_count:
@@ -92,6 +104,8 @@ class NumberReader:
             return self._declared
         if own := _proven(column.cells[:_SAMPLE]):
             return own[0]
+        if not may_hold(column.cells, ".", ","):
+            return "."
         signed = column.cells.filter(pc.or_(*(pc.match_substring(column.cells, sign) for sign in ".,")))
         is_doubtful = pc.match_substring_regex(signed, _TWO_WAYS)
         if own := _proven(signed.filter(pc.invert(is_doubtful))[:_SAMPLE]):
@@ -126,9 +140,7 @@ class NumberReader:
 
     def _one_by_one(self, column: RawColumn, cells: Cells, decimal: str) -> Numbers:
         """Plain cells are still cast together; each distinct other one is read by itself."""
-        swapped = (
-            cells if decimal == "." else pc.replace_substring(pc.replace_substring(cells, ".", "'"), ",", ".")
-        )
+        swapped = cells if decimal == "." else pa.chunked_array(map(_swapped, cells.chunks), pa.string())
         is_plain = pc.match_substring_regex(swapped, _PLAIN)
         values = np.array(pc.cast(pc.if_else(is_plain, swapped, None), pa.float64()).to_numpy())
         rest = np.flatnonzero(marks(pc.fill_null(pc.invert(is_plain), False)))
@@ -172,11 +184,21 @@ def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
 
 
 def _cast(cells: Cells, decimal: str) -> Floats | None:
-    if decimal == ",":
-        if pc.any(pc.match_substring(cells, ".")).as_py():
+    """Every cell as a float, or None where one is not plainly written."""
+    values = np.empty(len(cells))
+    start = 0
+    for chunk in cells.chunks:
+        try:
+            numbers = pc.cast(chunk if decimal == "." else _swapped(chunk), pa.float64())
+        except pa.ArrowInvalid:
             return None
-        cells = pc.replace_substring(cells, ",", ".")
-    try:
-        return np.asarray(pc.cast(cells, pa.float64()).to_numpy())
-    except pa.ArrowInvalid:
-        return None
+        values[start : start + len(chunk)] = numbers.to_numpy(zero_copy_only=False)
+        start += len(chunk)
+    return values
+
+
+def _swapped(chunk: Cells) -> Cells:
+    """Cells with their points and commas exchanged, byte for byte."""
+    *layout, signs = chunk.buffers()
+    signs = pa.py_buffer((signs.to_pybytes() if signs else b"").translate(_SWAP))
+    return pa.Array.from_buffers(pa.string(), len(chunk), [*layout, signs], offset=chunk.offset)

@@ -14,6 +14,7 @@ NO_VALUE = frozenset(
     for spelling in (word, word.lower(), word.upper())
 )
 _LONGEST = 120
+_BARE = re.compile(r"[-+]?[0-9]{1,40}(?:[.,][0-9]{0,40})?(?:[eE][-+]?[0-9]{1,3})?")
 _NUMERAL = re.compile(
     r"""(?P<sign>[-+]?)\ ?
     (?: 10\ ?\^\ ?[({]?(?P<decades>[-+]?[0-9]+)[)}]?
@@ -72,9 +73,10 @@ def numeral(cell: str) -> Numeral | None:
     return None if point is None and comma is None else Numeral(point, comma, unit)
 
 
-@lru_cache(maxsize=2**16)
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, bare or with an everyday unit."""
+    if _BARE.fullmatch(cell):
+        return True
     found = numeral(cell)
     return found is not None and (not found.unit or find_unit(found.unit, rare=False) is not None)
 
