@@ -70,6 +70,8 @@ def _settings() -> dict[Any, Any]:
         "font.family": ["DejaVu Sans", *japanese_font()],
         "font.size": 8,
         "text.color": INK,
+        # Hinted text is wider on a screen than the layout allows for.
+        "text.hinting": "no_hinting",
         "axes.prop_cycle": rcsetup.cycler(color=COLOURS),
         "axes.edgecolor": INK,
         "axes.labelcolor": INK,

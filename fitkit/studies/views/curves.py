@@ -29,7 +29,7 @@ def curves_view(view: ViewSection, sections: Sequence[Section]) -> Chart:
     sources: dict[str, Correlation | Fit] = {}
     for section in sections:
         if view.refitted and isinstance(fit := section.result, Fit):
-            label = f"{fit.model.name}, refitted"
+            label = f"{fit.model.name if fit.model.built_in else section.name}, refitted"
             sources[f"{section.name}, refitted" if label in sources else label] = fit
     sources |= {f"{model.name}, published": model for model in map(correlation, view.models)}
     campaigns = _selected(
@@ -179,8 +179,12 @@ class _Plot:
     ) -> list[Series]:
         log, layers = self.scales[0].log, []
         own_colour = index + 1 if one_series else None
+        fitted = span_of(Pool(sweep.fit.data).numbers(self.view.x)) if sweep.fit else (-np.inf, np.inf)
         for curve in curves:
             low, high = span_of(self.x[curve.rows])
+            low, high = max(low, fitted[0]), min(high, fitted[1])
+            if low > high:
+                continue
             if high - low <= 0.02 * abs(high):
                 low, high = sorted((low / 1.15, high * 1.15))
             trace = sweep.trace(curve.held, (low, high), log, int(curve.rows[0]))
