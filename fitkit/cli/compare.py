@@ -33,6 +33,7 @@ def command(
     import fitkit
     from fitkit.data.pooling import load_all
 
+    shared.refuse_overwriting([report], data)
     result = fitkit.compare(
         load_all(data, reading),
         [*(model or ()), *(shared.one_model(None, text) for text in formula or ())],

@@ -57,6 +57,7 @@ def command(
     import fitkit
     from fitkit.data.pooling import load_all
 
+    shared.refuse_overwriting([save, report], data)
     kinds: dict[str, Any] = {
         "residual": residual,
         "loss": loss,
@@ -86,6 +87,5 @@ def command(
     if result.health.not_converged:
         raise typer.Exit(1)
     if save is not None:
-        shared.refuse_overwriting(save, data)
         result.save(save)
         typer.echo(f"Wrote {save}", err=True)

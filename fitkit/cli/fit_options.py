@@ -3,6 +3,8 @@
 import math
 import shlex
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -134,7 +136,9 @@ def show(result: "Fit | Comparison", as_json: bool, report: Path | None) -> None
         typer.echo(f"Wrote {written}", err=True)
 
 
-def refuse_overwriting(target: Path, data: Iterable[str]) -> None:
+def refuse_overwriting(targets: Iterable[Path | None], data: Iterable[str]) -> None:
     """An output must never replace the data that it came from."""
-    if target.exists() and any(Path(source).exists() and target.samefile(source) for source in data):
-        raise InputError(f"{target} is the data file itself. Choose another name for the output.")
+    for target, source in product(filter(None, targets), data):
+        with suppress(OSError):
+            if target.samefile(source):
+                raise InputError(f"{target} is the data file itself. Choose another name for the output.")

@@ -51,7 +51,7 @@ def command(
     source = f"{campaign.name} ({origin_label(campaign.origin)})" if data else campaign.name
     title = f"{facts['model']} at {source}; constants {facts['constants'].replace('simulated', 'SIMULATED')}"
     if out is not None:
-        shared.refuse_overwriting(out, [model, data or ""])
+        shared.refuse_overwriting([out], [model, data or ""])
         write_atomically(out, f"# {' '.join(title.split())}\n" + numbered.to_csv(index=False, header=header))
         typer.echo(f"Wrote {out}", err=True)
     if as_json:

@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 def command(
     name: Annotated[
         str,
-        Argument(metavar="NAME", help="A correlation, campaign, table file, study, quantity or saved fit."),
+        Argument(
+            metavar="NAME",
+            help="A correlation, campaign, table file, study (NAME.toml), quantity or saved fit.",
+        ),
     ],
     reading: dict[str, Any],
     as_json: shared.Json = False,

@@ -70,9 +70,7 @@ def limits(fit: Fit, values: Floats, gradient: Floats) -> dict[str, Floats]:
         variance = np.maximum(np.sum(slopes * (predictor.covariance @ slopes), axis=0), 0)
         variance[unseen(predictor.blind, predictor.scales, gradient)] = np.nan
         confidence = student(curve_dof) * np.sqrt(variance)
-        # Both variances come from the same residuals, so their degrees of freedom mix and do not add.
-        dof = (variance + total**2) / (variance / curve_dof + total**2 / total_dof)
-        prediction = _smoothly(student, dof) * np.sqrt(variance + total**2)
+        prediction = np.hypot(confidence, student(total_dof) * total)
         tolerance = _smoothly(
             lambda share: _tolerance_factor(share, total_dof, curve_dof), np.sqrt(variance) / total
         )

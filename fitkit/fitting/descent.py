@@ -103,4 +103,5 @@ def _visit(problem: Problem, theta: Floats, scales: Floats, ceiling: float = np.
         except np.linalg.LinAlgError:
             return None
         pull = linear.root_inverse @ gradient[moving]
-    return _Point(theta, cost, moving, linear, pull) if np.isfinite(pull).all() else None
+    is_finite = np.isfinite(pull).all() and np.isfinite(linear.scales).all()
+    return _Point(theta, cost, moving, linear, pull) if is_finite else None

@@ -10,7 +10,7 @@ from fitkit.fitting.calibration import Calibration
 from fitkit.fitting.estimation import Estimation
 from fitkit.fitting.options import DEFAULT_RESAMPLES, Options
 from fitkit.fitting.parallel import run_all
-from fitkit.fitting.refits import HoldOut, Resample, draw_counts
+from fitkit.fitting.refits import FullFit, HoldOut, Resample, draw_counts
 from fitkit.fitting.spread import TAILS, Spread, student
 from fitkit.fitting.targets import Targets
 
@@ -39,7 +39,7 @@ def hold_out(fit: Estimation, options: Options) -> HeldOut:
         folds = np.random.default_rng(options.seed).permutation(len(fit.rows)) % ROW_FOLDS
     total = int(folds.max()) + 1
     thetas, predictions = np.full((total, len(fit.theta)), np.nan), np.full(len(folds), np.nan)
-    task = HoldOut(fit.problem, fit.theta, fit.logged, folds)
+    task = HoldOut(_full(fit), folds)
     outcomes = run_all(task, total, "Holding out", options.jobs, options.scheduler) if total > 1 else [None]
     for fold, outcome in enumerate(outcomes):
         if outcome is not None:
@@ -87,7 +87,7 @@ def bootstrap(fit: Estimation, targets: Targets, options: Options) -> Spread:
     total = options.bootstrap or DEFAULT_RESAMPLES
     units = fit.problem.clusters if fit.has_campaigns else np.arange(len(fit.rows))
     unit_count, kind = int(units[-1]) + 1, "campaign" if fit.has_campaigns else "row"
-    task = Resample(fit.problem, fit.theta, fit.logged, units, unit_count, options.seed)
+    task = Resample(_full(fit), units, options.seed)
     outcomes = run_all(task, total, "Bootstrap", options.jobs, options.scheduler)
     failed = sum(outcome is None for outcome in outcomes)
     thetas = np.array(
@@ -128,6 +128,10 @@ def bootstrap(fit: Estimation, targets: Targets, options: Options) -> Spread:
     samples = thetas[~np.isnan(thetas).any(axis=1)]
     ends = (value + (end - value) * widen for end in (low, high))
     return Spread(stderr, next(ends), next(ends), [note], warnings, diagnostics, samples)
+
+
+def _full(fit: Estimation) -> FullFit:
+    return FullFit(fit.problem, fit.theta, fit.logged, fit.linearised)
 
 
 def _calibrate(fit: Estimation, targets: Targets, calibration: Calibration) -> tuple[Floats, Floats]:

@@ -47,21 +47,30 @@ def stepped(theta: Floats, step: Floats, logged: Mask) -> Floats:
         return np.where(logged, theta * np.exp(step / theta), theta + step)
 
 
-def refit(problem: Problem, theta: Floats, tolerance: float, logged: Mask | None = None) -> Solution:
-    """Solve from `theta` until the next step is under `tolerance` standard errors."""
+def refit(
+    problem: Problem,
+    theta: Floats,
+    tolerance: float,
+    logged: Mask | None = None,
+    linearised: tuple[Floats, Floats] | None = None,
+) -> Solution:
+    """Solve from `theta` until the next step is under `tolerance` standard errors.
+
+    `linearised` saves the first evaluation, where the caller has it already.
+    """
     logged = np.zeros(len(theta), dtype=bool) if logged is None else logged
     with np.errstate(all="ignore"):
-        found = _newton(problem, theta, tolerance, logged)
-    return (
-        found if found.converged else descend(problem, found.theta, tolerance=min(tolerance, 0.01), steps=500)
-    )
+        found = _newton(problem, theta, linearised or problem.linearise(theta), tolerance, logged)
+    if found.converged:
+        return found
+    return descend(problem, found.theta, tolerance=min(tolerance, 0.01), steps=500)
 
 
 class _Local:
     """The cost, its gradient and its Gauss–Newton Hessian, in the moving constants or their logarithms."""
 
-    def __init__(self, problem: Problem, theta: Floats, moving: Mask, logged: Mask) -> None:
-        residuals, jacobian = problem.linearise(theta)
+    def __init__(self, theta: Floats, linearised: tuple[Floats, Floats], moving: Mask, logged: Mask) -> None:
+        residuals, jacobian = linearised
         stretch = np.where(logged, theta, 1.0)[moving]
         self.theta, self.cost = theta, float(residuals @ residuals)
         self.gradient = (jacobian @ residuals)[moving] * stretch
@@ -69,9 +78,11 @@ class _Local:
         self.finite = bool(np.isfinite(self.cost + self.hessian.trace()))
 
 
-def _newton(problem: Problem, theta: Floats, tolerance: float, logged: Mask) -> Solution:
+def _newton(
+    problem: Problem, theta: Floats, first: tuple[Floats, Floats], tolerance: float, logged: Mask
+) -> Solution:
     moving = problem.lower < problem.upper
-    here = _Local(problem, theta, moving, logged)
+    here = _Local(theta, first, moving, logged)
     correction, length = np.zeros_like(here.hessian), 1.0
     dof = max(problem.size - len(theta), 1)
     for _ in range(_MOST_EVALUATIONS if here.finite and moving.any() else 0):
@@ -93,7 +104,7 @@ def _newton(problem: Problem, theta: Floats, tolerance: float, logged: Mask) -> 
             break
         if pull @ pull <= tolerance**2 * here.cost / dof:
             return Solution(trial, here.cost - float(pull @ pull), True, full_rank=True)
-        there = _Local(problem, trial, moving, logged)
+        there = _Local(trial, problem.linearise(trial), moving, logged)
         is_lower = there.finite and there.cost <= here.cost * (1 + 1e-13)
         if there.finite:
             hessian = there.hessian if is_lower else here.hessian

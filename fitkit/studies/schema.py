@@ -97,11 +97,13 @@ def study_files() -> dict[str, Path]:
 def find_study(name: str) -> Path:
     """A study's file, from its name or its path."""
     known = study_files()
-    if name not in known and not Path(name).is_file():
+    if name not in known and Path(name).is_file():
+        return Path(name)
+    if (found := known.get(name.removesuffix(".toml"))) is None:
         raise InputError(
             f"Unknown study {name!r}.{nearest(Path(name).stem, known)} `fitkit list` shows them all."
         )
-    return known.get(name, Path(name))
+    return found
 
 
 def read_study(path: Path) -> Study:

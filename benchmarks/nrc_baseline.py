@@ -1,0 +1,46 @@
+"""A bootstrap of Hall and Mudawar's correlation as one would write it with lmfit. It shares no code with fitkit."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+PUBLISHED = {"C1": 0.0722, "C2": -0.312, "C3": -0.644, "C4": 0.900, "C5": 0.724}
+
+
+def prepare(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The groups that the correlation needs, a row each, and each point's source as a number."""
+    from CoolProp.CoolProp import PropsSI
+
+    table = pd.read_csv(path)
+    pressure, G, D = table["P [kPa]"].to_numpy() * 1e3, table["G [kg/m^2/s]"], table["D [m]"]
+    rho_l, h_l, sigma = PropsSI(["D", "H", "I"], "P", pressure, "Q", 0, "Water").T
+    rho_v, h_v = PropsSI(["D", "H"], "P", pressure, "Q", 1, "Water").T
+    h_fg = h_v - h_l
+    groups = [
+        G**2 * D / (rho_l * sigma),
+        rho_l / rho_v,
+        table["dh_in [kJ/kg]"] * 1e3 / h_fg,
+        table["L [m]"] / D,
+        table["q_c [kW/m^2]"] * 1e3 / (G * h_fg),
+    ]
+    return np.array(groups), pd.factorize(table["source"].str.strip(), sort=True)[0]
+
+
+def _residual(parameters, We, ratio, subcooling, L_D, boiling_number):
+    c = parameters.valuesdict()
+    a, b = c["C1"] * We ** c["C2"] * ratio ** c["C3"], c["C4"] * ratio ** c["C5"]
+    return 1 - a * (1 + b * subcooling) / (1 + 4 * a * b * L_D) / boiling_number
+
+
+def bootstrap(groups: np.ndarray, sources: np.ndarray, counts: Iterable[np.ndarray]) -> np.ndarray:
+    """The constants of each resample, refitted from the full fit. `counts` says how often each source is drawn."""
+    import lmfit
+
+    best = lmfit.minimize(_residual, lmfit.create_params(**PUBLISHED), args=tuple(groups)).params
+    found = []
+    for drawn in counts:
+        refit = lmfit.minimize(_residual, best, args=tuple(np.repeat(groups, drawn[sources], axis=1)))
+        found.append(list(refit.params.valuesdict().values()))
+    return np.array(found)

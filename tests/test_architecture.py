@@ -1,0 +1,22 @@
+"""Imports point one way, in the order that docs/architecture.md gives."""
+
+import ast
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1] / "fitkit"
+LAYERS = ["expressions", "physics", "correlations", "data", "fitting", "studies", "report", "api", "cli"]
+
+
+def test_no_layer_imports_a_later_one():
+    upward = []
+    for rank, layer in enumerate(LAYERS):
+        later = tuple(f"fitkit.{name}." for name in LAYERS[rank + 1 :])
+        for path in (PACKAGE / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if isinstance(node, ast.Import | ast.ImportFrom):
+                    names = [
+                        f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(".") for alias in node.names
+                    ]
+                    upward += [f"{path.name}: {name}" for name in names if name.startswith(later)]
+    assert upward == []
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
