@@ -69,6 +69,7 @@ class Part:
     details: list[Table] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
     files: dict[str, str | bytes] = field(default_factory=dict)
+    pictures_first: bool = False
 
     def add_chart(self, chart: Chart | None, hover: Mapping[str, Any] | None = None) -> None:
         if chart and chart.panels:
@@ -113,7 +114,8 @@ def study_parts(study: StudyResult, *, short_names: bool = False) -> list[Part]:
     for first, *others in alike.values():
         data = _data(first.result, f"{first.name}-data", "The data")
         if len(alike) > 1:
-            data.title = f"The data of {listing((f'“{s.title}”' for s in (first, *others)), 2)}"
+            numbers = (study.sections.index(section) + 1 for section in (first, *others))
+            data.title = f"The data of section{'s' if others else ''} {listing(numbers)}"
         parts.append(data.prefixed("" if lone else f"{first.name}-"))
     return _named_apart(parts)
 
@@ -183,7 +185,16 @@ def _data(result: Result, name: str, title: str) -> Part:
 
 
 def _curves(name: str, curves: "CurveSet") -> Part:
-    part = Part(name, curves.title, curves.origin, "", curves.findings, curves.warnings, curves.notes)
+    part = Part(
+        name,
+        curves.title,
+        curves.origin,
+        "",
+        curves.findings,
+        curves.warnings,
+        curves.notes,
+        pictures_first=True,
+    )
     part.tables = [
         from_frame(slug(title), title, curves.origin, frame) for title, frame in curves.tables.items()
     ]

@@ -11,6 +11,8 @@ from fitkit.report.wording import percent, significant, to_place, typeset
 from fitkit.studies.display_units import unit_text
 from fitkit.studies.rounding import last_place
 
+_ENOUGH_TO_RANK = 10
+
 
 def findings(result: Result) -> list[str]:
     """The outcome first, then the constants that moved."""
@@ -69,11 +71,7 @@ def _movement(fit: Fit, opening: str = "") -> list[str]:
     new = [name for name, estimate in free.items() if estimate.published is None and name not in unknown]
     sentences = []
     if moved:
-        whose = (
-            "one constant moved beyond its"
-            if len(moved) == 1
-            else f"{len(moved)} constants moved beyond their"
-        )
+        whose = "one constant moved beyond its" if len(moved) == 1 else "these constants moved beyond their"
         sentences.append(f"{whose} uncertainty: {listing(map(value, moved), 6)}.")
     if stayed:
         verb = (
@@ -115,6 +113,8 @@ def _contest(result: Comparison, league: list[str]) -> list[str]:
         sentences.append(f"Its lead over {listing(close, 5)} is within the noise.")
     elif result.ranking is not None:
         sentences.append("That lead is beyond the noise.")
+    elif sizes[best] < _ENOUGH_TO_RANK:
+        sentences.append("That is too few points to rank them by.")
     if sizes[ranked].nunique() > 1:
         sentences.append("The correlations did not all use the same rows.")
     return sentences

@@ -47,7 +47,8 @@ def joint_chart(fit: Fit) -> Chart:
 
 def _scale(fit: Fit, name: str) -> Scale:
     symbol = name_latex(name, lambda _: "") if len(name) < 16 else ""
-    return Scale(name, fit.parameters[name].unit, symbol=symbol)
+    # The unit of a user's constant is whatever the formula makes it.
+    return Scale(name, fit.parameters[name].unit if fit.model.built_in else None, symbol=symbol)
 
 
 def _pair_panel(fit: Fit, pair: tuple[int, int], correlation: float) -> Panel:

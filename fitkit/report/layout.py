@@ -37,8 +37,12 @@ class Ruler:
 
     def fraction(self, values: Floats) -> Floats:
         """How far along the axis each value lies, from 0 to 1."""
-        along, (low, high) = self.shown(values), self.limits
-        return np.log(along / low) / math.log(high / low) if self.log else (along - low) / (high - low)
+        return self.along(self.shown(values))
+
+    def along(self, shown: Floats) -> Floats:
+        """The same for values that are in the axis's unit already."""
+        low, high = self.limits
+        return np.log(shown / low) / math.log(high / low) if self.log else (shown - low) / (high - low)
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,13 @@ def lay_out(chart: Chart) -> Layout:
         bottom = legend_top + (rows - 1 - row) * (_BELOW + tall + above) + _BELOW
         box = ((column * cell + left) / width, bottom / height, inner / width, tall / height)
         frames.append(
-            Frame(x, y, box, gap / inner, *_title(chart.panels[index].title, inner + _RIGHT - _EDGE))
+            Frame(
+                _uncrowded(x, inner),
+                y,
+                box,
+                gap / inner,
+                *_title(chart.panels[index].title, inner + _RIGHT - _EDGE),
+            )
         )
     return Layout(width, height, tuple(frames), legend, legend_columns, legend_top / height, "\n".join(note))
 
@@ -102,6 +112,16 @@ def lay_out(chart: Chart) -> Layout:
 def text_width(text: str, size: float = TICK_SIZE) -> float:
     """The width of plain text, in inches. Call it inside `style()`."""
     return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0] / 72
+
+
+def _uncrowded(ruler: Ruler, length: float) -> Ruler:
+    """A horizontal axis without the labels that would touch a neighbour or run off the figure."""
+    ticks, taken = {}, -0.3
+    for value, text in ruler.ticks.items():
+        middle, half = length * float(ruler.along(np.array([value]))[0]), text_width(text) / 2
+        fits = taken < middle - half and middle + half < length + _RIGHT - 0.02
+        ticks[value], taken = (text, middle + half + 0.05) if fits else ("", taken)
+    return replace(ruler, ticks=ticks)
 
 
 def _title(text: str, room: float) -> tuple[str, float]:

@@ -11,7 +11,7 @@ from fitkit.studies.display_units import unit_text
 if TYPE_CHECKING:
     from fitkit.studies.ledger.entries import Entry, Ledger
 
-_HEADER = ("Place", "What", "Unit", "Printed", "Computed", "Difference", "Tolerance", "Status", "Note")
+_HEADER = ("Place", "What", "Unit", "Printed", "Computed", "Difference", "Tolerance", "Status")
 
 
 def ledger_page(ledger: "Ledger") -> str:
@@ -36,8 +36,10 @@ def _table(paper: str, long: str, entries: Sequence["Entry"], reasons: list[str]
                 NOTHING if value is None else number(value, digits=digits)
                 for value, digits in ((entry.computed, 4), (entry.difference, 2), (entry.tolerance, 2))
             ),
-            Cell(entry.status, strong=entry.status in ("differs", "unexplained")),
-            number(reasons.index(entry.reason) + 1) if entry.reason else Cell("", numeric=True),
+            Cell(
+                entry.status + (f", note\u00a0{reasons.index(entry.reason) + 1}" if entry.reason else ""),
+                strong=entry.status in ("differs", "unexplained"),
+            ),
         ]
         for entry in entries
     ]

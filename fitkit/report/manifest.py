@@ -19,9 +19,8 @@ class Manifest(BaseModel):
 
     format: Literal[1] = 1
     title: str = ""
-    description: str = ""
     origins: list[str] = []
-    findings: list[str] = []
+    findings: dict[str, str] = {}
     warnings: int = 0
     stand_ins: dict[str, str] = {}
     files: dict[str, str] = {}

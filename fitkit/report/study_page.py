@@ -101,9 +101,8 @@ def _manifest(
 ) -> Manifest:
     return Manifest(
         title=study.title,
-        description=study.description,
         origins=list(study.origins),
-        findings=[part.findings[0] for part in parts if part.findings][:2],
+        findings={part.title: part.findings[0] for part in parts if part.findings},
         warnings=len({*study.warnings, *(warning for part in parts for warning in part.warnings)}),
         stand_ins=study.stand_ins,
         files={name: checksum(content) for name, content in files.items()},
@@ -115,10 +114,10 @@ def _page(
     study: StudyResult, parts: list[Part], rendered: Rendered, record: Manifest, folder: str, in_site: bool
 ) -> str:
     results = [section.result for section in study.sections]
-    warnings: dict[str, list[str]] = {warning: [] for warning in study.warnings}
-    for part in parts:
+    warnings: dict[str, list[int]] = {warning: [] for warning in study.warnings}
+    for number, part in enumerate(parts, 1):
         for warning in part.warnings:
-            warnings.setdefault(warning, []).append(part.title)
+            warnings.setdefault(warning, []).append(number)
     return render_template(
         "study.html",
         study=study,

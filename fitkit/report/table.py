@@ -1,6 +1,7 @@
 """A table, apart from the format it is written in."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.report.wording import origin_label, significant, to_place
+from fitkit.studies.display_units import unit_text
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,10 @@ def any_cell(value: Any) -> Cell:
     return Cell("–" if value is None or value is pd.NA else str(value))
 
 
-def from_frame(name: str, title: str, origin: str, frame: pd.DataFrame, **details: Any) -> Table:
+def from_frame(name: str, title: str, origin: str, frame: pd.DataFrame) -> Table:
     """A DataFrame as it stands."""
     rows = [[any_cell(value) for value in row] for row in frame.itertuples(index=False)]
-    return Table(name, title, origin, words(*map(str, frame.columns)), rows, **details)
+    header = (
+        re.sub(r"(?<=\[).*(?=\])", lambda unit: unit_text(unit[0]), str(column)) for column in frame.columns
+    )
+    return Table(name, title, origin, words(*header), rows)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitkit.arrays import Floats
+from fitkit.fitting.binding import Binding
 from fitkit.fitting.result import Estimate, Fit
 
 # The printed equation may stray from the fit by this share of the scatter, and of the prediction.
@@ -26,8 +27,10 @@ class Rounding:
 def last_place(estimate: Estimate) -> int:
     """Two digits of the standard error. Without one: a short decimal in full, any other to four digits."""
     size = math.floor(math.log10(abs(estimate.value))) if estimate.value else 0
-    if estimate.stderr and math.isfinite(estimate.stderr):
-        second_digit = int(f"{estimate.stderr:.1e}".partition("e")[2]) - 1
+    low, high = estimate.interval or (None, None)
+    error = estimate.stderr or (None if low is None or high is None else (high - low) / 4)
+    if error and math.isfinite(error):
+        second_digit = int(f"{error:.1e}".partition("e")[2]) - 1
         # A constant far smaller than its error keeps two digits, and none needs more than ten.
         return max(min(second_digit, size - 1), size - 9)
     exact = (
@@ -44,8 +47,11 @@ def rounding(fit: Fit) -> Rounding:
     places = {name: last_place(estimate) for name, estimate in fit.parameters.items()}
     values = fit.constants
     inexact = [name for name, value in values.items() if round(value, -places[name]) != value]
-    exact = _predictions(fit, values)
-    if exact is None or not np.isfinite(exact).any():
+    inputs = _sample_inputs(fit)
+    if len(values) < len(places):
+        return Rounding(places, 0)
+    exact = _predictions(fit, inputs, values)
+    if not np.isfinite(exact).any():
         return Rounding(places, 0)
     size = np.abs(exact)
     if fit.scatter.scale == "absolute":
@@ -54,15 +60,16 @@ def rounding(fit: Fit) -> Rounding:
     allowed = np.clip(_OF_SCATTER * scatter, 1e-7 * size, _OF_PREDICTION * size)
     for extra in range(16):
         tried = places | {name: places[name] - extra for name in inexact}
-        printed = _predictions(fit, {name: round(value, -tried[name]) for name, value in values.items()})
-        assert printed is not None
+        printed = _predictions(
+            fit, inputs, {name: round(value, -tried[name]) for name, value in values.items()}
+        )
         strays = np.isfinite(exact) & ~(np.abs(printed - exact) <= allowed)
         if strays.mean() <= _STRAYS:
             break
     return Rounding(tried, extra)
 
 
-def constant_sets(fit: Fit, values: dict[str, float]) -> list[dict[str, float]]:
+def _constant_sets(fit: Fit, values: dict[str, float]) -> list[dict[str, float]]:
     """`values` under the model's own names: one set, or enough to use every group's constant once."""
     grouped = {stem: [v for name, v in values.items() if name.startswith(f"{stem}[")] for stem in fit.per}
     shared = {
@@ -72,17 +79,17 @@ def constant_sets(fit: Fit, values: dict[str, float]) -> list[dict[str, float]]:
     return [shared | {stem: own[index % len(own)] for stem, own in grouped.items()} for index in range(most)]
 
 
-def _predictions(fit: Fit, values: dict[str, float]) -> Floats | None:
-    """The model at rows spread over the fitted ones; a saved fit has none, so along its ranges."""
-    names = fit.model.inputs
-    if len(values) < len(fit.parameters):
-        return None
-    if len(fit.points) and set(names) <= set(fit.points.columns):
-        ordered = np.argsort(fit.points["refitted"].to_numpy())
-        rows = ordered[np.linspace(0, len(ordered) - 1, min(len(ordered), _ROWS_TRIED)).astype(int)]
-        inputs = {name: fit.points[name].to_numpy(float)[rows] for name in names}
-    elif set(names) <= set(fit.predictor.ranges):
-        inputs = {name: np.linspace(*fit.predictor.ranges[name], 20) for name in names}
-    else:
-        return None
-    return np.concatenate([np.ravel(fit.model.evaluate(inputs, one)) for one in constant_sets(fit, values)])
+def _sample_inputs(fit: Fit) -> dict[str, Floats]:
+    """The inputs at rows spread over the fitted ones. A saved fit has none, so they run along its ranges."""
+    names, ranges = fit.model.inputs, fit.predictor.ranges
+    if not fit.data:
+        return {name: np.linspace(*ranges.get(name, (math.nan, math.nan)), 20) for name in names}
+    parts = []
+    for campaign in fit.data:
+        rows = np.unique(np.linspace(0, len(campaign) - 1, _ROWS_TRIED).astype(int))
+        parts.append({name: values[rows] for name, values in Binding(fit.model, campaign).inputs().items()})
+    return {name: np.concatenate([part[name] for part in parts]) for name in names}
+
+
+def _predictions(fit: Fit, inputs: dict[str, Floats], values: dict[str, float]) -> Floats:
+    return np.concatenate([np.ravel(fit.model.evaluate(inputs, one)) for one in _constant_sets(fit, values)])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fitkit.arrays import Floats, Ints
+from fitkit.errors import count
 from fitkit.fitting.bands import fitted_curve
 from fitkit.fitting.binding import Binding
 from fitkit.fitting.result import Fit
@@ -95,6 +96,8 @@ class _Plot:
             and (labels := self.pool.labels(",".join(self.fit.per.values()))) is not None
         ):
             note += f" The curve has the constants of the group {labels[groups[next(iter(groups))][0]]}."
+        if off_axis := int((~np.isfinite(self.along)).sum()):
+            note += f" Not drawn: {count(off_axis, 'point')} with no finite {self.x}."
         if moved:
             note += " Each point is moved to the curve's conditions, keeping its residual."
         return Chart("curves", _TITLE, caption, self.fit.origin, tuple(panels), note.strip())
