@@ -32,7 +32,7 @@ _OTHER_USES = {
     "L": ("J/kg",),
     "theta": ("K",),
 }
-_ANY_USE = ("x", "u", "g", "S", "sigma", "fill")
+ANY_USE = ("x", "u", "g", "S", "sigma", "fill")
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Converter:
             unit = parse_unit(text, name)
         except UnitError as error:
             other = find_unit(text)
-            has_other_use = name in _ANY_USE or (other is not None and other.si in _OTHER_USES.get(name, ()))
+            has_other_use = name in ANY_USE or (other is not None and other.si in _OTHER_USES.get(name, ()))
             if name in QUANTITIES and not has_other_use:
                 mend = f'{error} Correct it, or pass --column "{name} [UNIT]={column.raw.header}".'
                 if row is not None:

@@ -27,6 +27,7 @@ _KEYS: dict[str, type] = {
     "simulation": dict,
 }
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
+_ROWS_AT_ONCE = 50_000
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -99,24 +100,26 @@ def place_for(name: str, origin: str, *, root: Path | None = None, force: bool =
 
 def tidy_csv(campaign: "Campaign") -> str:
     """A campaign's table with `name [unit]` headers, in SI, and with every digit."""
-    header, columns = [], []
-    for name, series in campaign.table.items():
-        unit = campaign.units.get(str(name))
-        written = campaign.headers.get(str(name), "")
-        as_it_stands = written if written.startswith(f"{name} [") else str(name)
+    header = []
+    for name in map(str, campaign.table.columns):
+        unit, written = campaign.units.get(name), campaign.headers.get(name, "")
+        as_it_stands = written if written.startswith(f"{name} [") else name
         header.append(as_it_stands if unit is None else f"{name} [{unit or '-'}]")
-        if series.dtype.kind == "f":
-            columns.append(["" if x != x else repr(x).removesuffix(".0") for x in series.tolist()])
-        else:
-            columns.append(series.fillna("").tolist())
     text = io.StringIO()
     if campaign.origin == "simulated":
         text.write(f"{SIMULATED_MARK}: these rows are not measurements.\n")
-    # Quotes keep a first header such as "#" from being read as a comment.
-    quoting: Any = csv.QUOTE_ALL if str(header[0]).startswith("#") else csv.QUOTE_MINIMAL
-    csv.writer(text, lineterminator="\n", quoting=quoting).writerow(header)
-    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    for start in range(0, len(campaign), _ROWS_AT_ONCE):
+        part = campaign.table.iloc[start : start + _ROWS_AT_ONCE]
+        writer.writerows(zip(*(_cells(values) for _, values in part.items()), strict=True))
     return text.getvalue()
+
+
+def _cells(values: Any) -> list[str]:
+    if values.dtype.kind == "f":
+        return ["" if value != value else repr(value).removesuffix(".0") for value in values.tolist()]
+    return list(values.fillna(""))
 
 
 def write_campaign(
@@ -134,6 +137,8 @@ def write_campaign(
     contents = {FACTS_FILE: tomli_w.dumps({"format": FORMAT, **facts}), DATA_FILE: data}
     try:
         try:
+            for abandoned in folder.parent.glob(f".{name}.????????.new"):  # Left by a killed run.
+                shutil.rmtree(abandoned, ignore_errors=True)
             if folder.exists():
                 shutil.copytree(folder, draft, symlinks=True)
             draft.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fitkit.data.conversion import RELATIVE, Converted, Converter
+from fitkit.data.conversion import ANY_USE, RELATIVE, Converted, Converter
 from fitkit.data.headers import quantities_named, read_header
 from fitkit.data.naming import Named, name_columns
 from fitkit.data.readers.grid import RawColumn, RawTable, Reading, text_cells
@@ -107,17 +107,14 @@ def constant(
     meant = quantities_named(header.name) if len(header.name) > 1 else []
     name = header.quantity or (meant[0] if len(meant) == 1 else header.name)
     header = read_header(target.strip())
-    if name in QUANTITIES and name != "fluid" and header.unit is None and not (found and found.unit):
-        try:
-            number = parse_value(text, name)
+    if name in QUANTITIES and name not in ("fluid", *ANY_USE):
+        unit = (found and found.unit) or header.unit or ""
+        try:  # Asked first for its messages, which speak of a value and not of a cell.
+            parse_value(f"1 {unit}" if found and unit else text, name)
         except InputError as error:
             raise InputError(f"{option}: {error}") from None
-        return name, Converted(np.array([number]), QUANTITIES[name].unit)
-    if found and name in QUANTITIES and name != "fluid":
-        try:
-            parse_value(f"1 {found.unit or header.unit}", name)
-        except InputError as error:
-            raise InputError(f"{option}: {error}") from None
+        if name == "gap" and not unit:
+            header = replace(header, unit="m")  # An open channel needs none.
     if found and found.point != found.comma and "," in text and found.decimal is None:
         raise InputError(
             f"{option}: the comma may be a decimal sign or not. Write it with a point or without."

@@ -93,6 +93,8 @@ def test_a_killed_run_leaves_the_former_campaign(rig, step):
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
     assert len(load("rig")) == 4
     assert [name for name in campaign_names() if "rig" in name] == ["rig"]
+    rig("--name", "rig", "--force")
+    assert list(Path("datasets").iterdir()) == [Path("datasets/rig")]
 
 
 def test_simulated_rows_stay_simulated(cli):

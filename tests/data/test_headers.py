@@ -24,6 +24,7 @@ def loaded(*headers, **options):
             for unit in (" / kPa", ", kPa", " in kPa", " kPa", "_kpa", " P [kPa]")
         ),
         ("p [bar]", "P", 2e5),
+        ("熱流束（W/cm²）", "q", 2e4),
         ("P_abs [bar]", "P", 2e5),
         ("Gauge pressure [bar]", "P", 301325),
         ("P [bar] (gauge)", "P", 301325),
@@ -149,6 +150,10 @@ def test_set_adds_constants():
         "rig": "B",
         "u_y": 0.1,
     }
+
+
+def test_a_formula_s_x_needs_no_unit():
+    assert loaded("y", set=["x=4"]).units == {"y": None, "x": None}
 
 
 def test_set_says_when_it_replaces_a_column():

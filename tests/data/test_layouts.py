@@ -118,6 +118,9 @@ def test_labels_that_look_alike_are_one(read):
         ("a [m]\n1\n2\n3O\n", r"line 4\).*'3O'", {"skip": "4-"}, [1, 2]),
         ("a [m]\n1\n2\novl\n", r"line 4\).*'ovl'", {"skip": "4-"}, [1, 2]),
         ("a [m],b\nx1,5\n2,6\n3,7\n", r"line 2\).*'x1'", {"skip": "2"}, [2, 3]),
+        ("a [m],b\n1.2±0.1,1\n2,6\n3,7\n", r"line 2\).*'1.2±0.1'", {"skip": "2"}, [2, 3]),
+        ("s,a [m],b\nA,u,v\nA,2,6\nB,3,7\n", r"line 2\).*'u'", {"skip": "2"}, [2, 3]),
+        ("s,a [m]\nA,1\nB,2\nC et al. 1999,abc\n", r"line 4\).*'abc'", {"skip": "4"}, [1, 2]),
         ("a,b\n1,5\n2,6,7\n3,8\n", r"line 3: there are too many.*--skip 3", {"skip": "3"}, [1, 3]),
         ("a,b,c\n1,5,6\n2,7\n3,8,9\n", r"line 3: there are too few", {"skip": "3"}, [1, 3]),
         ("a,b,c\n1,5,6\n2,7,8\n3,8", r"line 4: there are too few", {"skip": "4"}, [1, 2]),
@@ -186,6 +189,19 @@ def test_a_long_file_is_read_across_its_blocks(read):
     assert campaign.lines[-1] == 2 + 99_999 + 2 + 11
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "s,a,b\nA,1,1\nB,2,2\n*Lowdermilk,3,\n",
+        "s,a,b\nA,1,1\n\nB,2,2\n\nB,3,\n",
+        "s,a,b\nmin,1,1\nmean,2,2\nmax,3,3\n",
+        "Wall temp   a   s\n5    1    Flat Cu\n6    2   MC Cu\n7    3   MC Cu\n",
+    ],
+)
+def test_a_last_row_of_data_is_no_note(read, content):
+    assert read(content).table["a"].tolist() == [1, 2, 3]
+
+
 def test_codes_stay_text(read):
     table = read("tube,run,y\n007,1A,1\n010,2A,2\n3,3B,3\n").table
     assert table["run"].tolist() == ["1A", "2A", "3B"]
@@ -221,7 +237,8 @@ def test_sparse_conditions_wait_for_the_option(read):
 
 
 def test_labview_segments(read):
-    segment = "Channels\t1\t\nY_Unit_Label\tVolts\t\nX0\t{}\t\nDelta_X\t0.5\t\n***End_of_Header***\nX_Value\tU\tComment\n"
+    segment = "Channels\t1\t\nY_Unit_Label\tVolts\t\nX0\t{}\t\n"
+    segment += "Delta_X\t0.5\t\n***End_of_Header***\nX_Value\tU\tComment\n"
     top = "LabVIEW Measurement\t\nSeparator\tTab\n***End_of_Header***\n\n"
     content = top + segment.format(0) + "\t1.250\n\t2.5\n\n" + segment.format(10) + "\t3.5\n"
     campaign = read(content)

@@ -160,6 +160,7 @@ def test_a_wrong_axis_unit_is_noticed_and_can_be_overridden(cli):
         ("monde-9", "Dataset 25", {}),
         ("monde-8", "20, D=9mm", {"L_D": "20", "D": "9mm"}),
         ("ogata-4", "d=2mm x=20cm", {"gap": "2mm", "x": "20cm"}),
+        ("ogata-4", "(a) d=open", {"gap": "open"}),
         ("ogata-4", "2 mm top", {"gap": "2 mm"}),
     ],
 )

@@ -56,7 +56,7 @@ def test_the_only_table_is_found(tmp_path, kind):
 
 def test_two_tables_need_a_choice(tmp_path):
     path = write(tmp_path / "rig.xlsx", A=ROWS, Second=[["a", "b"], [1, 2], [3, 4]])
-    with pytest.raises(InputError, match="'A' and 'Second'.*--sheet"):
+    with pytest.raises(InputError, match=r"'A' and 'Second'.*--sheet"):
         load(path)
     assert len(load(path, sheet="second")) == len(load(path, sheet=2)) == 2
     with pytest.raises(InputError, match="Did you mean 'Second'"):

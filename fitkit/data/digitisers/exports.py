@@ -36,7 +36,7 @@ def export_table(grid: Grid, reading: Reading) -> RawTable | None:
             )
         names.append(name)
         blocks.append(Grid([rows.columns[x], rows.columns[y]], rows.lines, rows.widths).only(has_y))
-    columns = series_columns(names, [len(block) for block in blocks])
+    columns = series_columns(names, [len(block) for block in blocks], reading)
     for number, axis in enumerate("xy"):
         chunks = [chunk for block in blocks for chunk in block.columns[number].chunks]
         columns.insert(1 + number, RawColumn(axis, pa.chunked_array(chunks, pa.string())))

@@ -81,7 +81,7 @@ def project_table(text: bytes, reading: Reading) -> RawTable:
     if not parts:
         raise reading.error("this project has no points. Add some to a dataset, and save it again.")
     x, y, u_x, u_y = np.concatenate(parts).T.copy()
-    series, *stated = series_columns(names, [len(part) for part in parts])
+    series, *stated = series_columns(names, [len(part) for part in parts], reading)
     axes = [RawColumn("x", numbers=x), RawColumn("y", numbers=y)]
     errors = [
         RawColumn(f"u_{a.header}", numbers=u, unit_of=a.header) for a, u in zip(axes, (u_x, u_y), strict=True)

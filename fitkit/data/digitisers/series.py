@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitkit.data.readers.grid import RawColumn, text_cells
+from fitkit.data.readers.grid import RawColumn, Reading, text_cells
 
 _KEY = r"[^\W\d][\w/*]*"
 _NUMBER = r"[-+−]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -19,10 +19,10 @@ def split_name(name: str) -> tuple[dict[str, str], str]:
     return {pair["key"]: pair["value"] for pair in _PAIR.finditer(name)}, _PAIR.sub(",", name).strip(" ,;")
 
 
-def series_columns(names: Sequence[str], sizes: Sequence[int]) -> list[RawColumn]:
-    """A column of the series' names, and one for each NAME=VALUE in them."""
+def series_columns(names: Sequence[str], sizes: Sequence[int], reading: Reading) -> list[RawColumn]:
+    """A column of the series' names, and one for each NAME=VALUE in them, unless a recipe reads those."""
     rows = np.repeat(np.arange(len(names)), sizes)
-    stated = [split_name(name)[0] for name in names]
+    stated = [{} if reading.figure else split_name(name)[0] for name in names]
     keys = dict.fromkeys(key for pairs in stated for key in pairs if key not in ("series", "x", "y"))
     columns = {"series": list(names)} | {key: [pairs.get(key, "") for pairs in stated] for key in keys}
     return [RawColumn(key, text_cells(values).take(rows)) for key, values in columns.items()]

@@ -40,7 +40,8 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
                 raise reading.error(f"this is not {encoding} text. Name it with --encoding.", line) from None
             content = _from_code_page(content, reading).encode()
     if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        is_old_mac = re.search(rb"\r[^\r\n]", content)
+        content = re.sub(rb"\r{1,2}\n|\r", b"\n", content) if is_old_mac else content.translate(None, b"\r")
     return content.rstrip(b"\x1a\0")  # Old programs end a file with Ctrl-Z.
 
 

@@ -5,6 +5,8 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -12,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fitkit.data.readers.grid import Cells, Grid, Reading, marks
+from fitkit.data.readers.grid import THREADS, Cells, Grid, Reading, marks
 from fitkit.data.readers.limits import MAX_LINE_BYTES, check_shape
 from fitkit.data.readers.numerals import is_number
 
@@ -23,7 +25,7 @@ _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "whitespace": SPACES, "comm
 # Commas and spaces also occur inside cells, so they need more evidence.
 _ODDS = {"\t": 1.4, ";": 1.3, "|": 1.2, ",": 1.1, SPACES: 1.2, WIDE_SPACES: 1.15}
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_BLOCK_BYTES = 2**20
+_BLOCK_BYTES = 10**6
 _HEAD_BYTES = 2**17
 
 
@@ -37,22 +39,38 @@ def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Gr
     first_line = line = 2 if declared else 1
     separator = _chosen(reading) or separator or _sniff(head[:-1] if len(text) > _HEAD_BYTES else head)
     blocks: list[Grid] = []
-    while block := stream.read(_BLOCK_BYTES if blocks else _HEAD_BYTES):
-        rest = stream.readline(MAX_LINE_BYTES)
-        if len(rest) + len(block) - block.rfind(b"\n") > MAX_LINE_BYTES:
-            raise reading.error(
-                f"a line is over the limit of {MAX_LINE_BYTES:,} bytes.", line + block.count(b"\n")
-            )
-        block, end = block + rest, stream.tell()
-        if cells := _regular(block, separator, line, reading):
-            line += len(cells)
-        else:
-            cells = _irregular(block, stream, separator, line, reading)
-            line += text.count(b"\n", end - len(block), stream.tell())
-        blocks.append(_without_blanks(cells, reading))
-        check_shape(sum(map(len, blocks)), max(len(each.columns) for each in blocks), reading)
+    spans = list(_spans(text, stream.tell(), reading))
+    with ThreadPoolExecutor(THREADS) as pool:
+        regular = pool.map(lambda span: _regular(text[span[0] : span[1]], separator, reading), spans)
+        try:
+            for (start, end), cells in zip(spans, regular, strict=True):
+                if cells is not None and stream.tell() == start:
+                    cells, line = replace(cells, lines=cells.lines + line), line + len(cells)
+                    stream.seek(end)
+                elif (start := stream.tell()) < end:
+                    cells = _irregular(stream.read(end - start), stream, separator, line, reading)
+                    line += text.count(b"\n", start, stream.tell())
+                else:
+                    continue
+                blocks.append(_without_blanks(cells, reading))
+                check_shape(sum(map(len, blocks)), max(len(each.columns) for each in blocks), reading)
+        finally:
+            pool.shutdown(cancel_futures=True)
     texts = dict(enumerate(head, first_line)) if separator in (SPACES, WIDE_SPACES) else {}
     return _joined(blocks, separator, texts)
+
+
+def _spans(text: bytes, start: int, reading: Reading) -> Iterator[tuple[int, int]]:
+    """Blocks of whole lines. The first is short, since titles often make it irregular."""
+    size = _HEAD_BYTES
+    while start < len(text):
+        end = text.find(b"\n", start + size) + 1 or len(text)
+        last_line = max(start, text.rfind(b"\n", start, end - 1))
+        if end - last_line > MAX_LINE_BYTES:
+            line = text.count(b"\n", 0, end - 1) + 1
+            raise reading.error(f"a line is over the limit of {MAX_LINE_BYTES:,} bytes.", line)
+        yield start, end
+        start, size = end, _BLOCK_BYTES
 
 
 def grid_of(rows: Sequence[Sequence[str]], lines: Sequence[int], reading: Reading) -> Grid:
@@ -110,19 +128,20 @@ def _score(lines: list[str], separator: str) -> float:
             re.search(r"[,;|]\d|\d[,;|]", c) for c in cells if not is_number(c)
         )
         by_width[len(cells)] += len(numbers) / len(line.strip()) * (0.2 if is_cut_wrongly else 1)
-        if not numbers and not by_width[len(cells)] and not is_spaced:
+        if not numbers and not by_width[len(cells)]:
             headed.add(len(cells))
     if max(by_width) > 1:
         by_width.pop(1, None)
+    bonus = {SPACES: 1.0, WIDE_SPACES: 1.1}.get(separator, 1.5)
     return max(
-        score * (1.5 if width in headed or separator in "\t;|" else 1) for width, score in by_width.items()
+        score * (bonus if width in headed or separator in "\t;|" else 1) for width, score in by_width.items()
     )
 
 
-def _regular(block: bytes, separator: str, line: int, reading: Reading) -> Grid | None:
-    """A block in which every line is one row, of the same width unless spaces separate; None for any other."""
+def _regular(block: bytes, separator: str, reading: Reading) -> Grid | None:
+    """A block in which every line is one row, with its lines counted from 0; None for any other."""
     breaks = np.count_nonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n"))
-    lines = np.arange(line, line + breaks + (not block.endswith(b"\n")))
+    lines = np.arange(breaks + (not block.endswith(b"\n")))
     if separator == WIDE_SPACES or (b'"' in block and _has_loose_quotes(block, separator)):
         return None
     if separator == SPACES and _is_aligned(block):
@@ -157,7 +176,9 @@ def _is_aligned(block: bytes) -> bool:
 
 def _has_loose_quotes(block: bytes, separator: str) -> bool:
     """Whether there are quotes that Arrow would misread: unpaired, or after padding."""
-    return separator == SPACES or block.count(b'"') % 2 == 1 or b' "' in block.replace(b' ""', b"")
+    signs = np.frombuffer(block, dtype=np.uint8)
+    quotes = np.flatnonzero(signs == ord('"'))
+    return separator == SPACES or len(quotes) % 2 == 1 or bool((signs[quotes[::2] - 1] == ord(" ")).any())
 
 
 def _irregular(block: bytes, stream: io.BytesIO, separator: str, line: int, reading: Reading) -> Grid:

@@ -1,5 +1,6 @@
 """What passes between the readers: the options, a file's cells, and the table found in them."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from fitkit.errors import InputError, listing
 
 # An Arrow array of trimmed text, with "" for an empty cell.
 Cells = Any
+# Arrow works on blocks of cells without holding the interpreter.
+THREADS = min(4, os.cpu_count() or 1)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from fitkit.data.headers import read_header
+from fitkit.data.headers import Header, read_header
 from fitkit.data.readers.delimited import COMMENT_SIGNS
 from fitkit.data.readers.grid import Grid, Reading, shortened
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
@@ -49,33 +49,59 @@ def find_head(grid: Grid, reading: Reading) -> Head:
     rows = grid.rows(0, position + _HEAD_ROWS)
     first, numeric, width = _typical(rows, position + bool(reading.header), grid)
     if reading.stored and not reading.header:
-        position = next((n for n, row in enumerate(rows) if not is_comment(row) or row[0] == "#"), 0)
+        position = next((n for n, row in enumerate(rows) if not is_comment(row)), 0)
+        if position and any(map(is_number, rows[position])) and grid.widths[position - 1] == width:
+            position -= 1  # The header's own first name begins like a comment.
+        if numeric and all(is_number(rows[position][n]) for n in numeric):
+            raise reading.error("its data.csv has no header. Begin it with the columns' names, as P [kPa].")
     elif not reading.header:
         if reading.header == 0 or (found := _header_above(rows, first, numeric, width, grid)) is None:
             while first and any(is_number(rows[first - 1][n]) for n in numeric):
                 first -= 1
             return Head([], [], numeric, None, first)
         position = found
-    names, start = _names(rows[position], position, width, grid), position + 1
+    names = (
+        rows[position] if reading.stored and not grid.texts else _names(rows[position], position, width, grid)
+    )
+    start = position + 1
     units: list[str] = []
-    while start < (first if numeric else len(rows)) and not reading.stored:
-        row = _names(rows[start], start, width, grid)
+    for below in () if reading.stored else range(start, first if numeric else len(rows)):
+        row = _names(rows[below], below, width, grid)
         own = [
             cell if cell != name else "" for cell, name in zip(row, names, strict=True)
         ]  # Not merged cells.
         if not units and (_is_units(own, numeric) or not any(own)):
             units = [_bare(cell) if n in numeric else "" for n, cell in enumerate(own)]
-        elif len(numeric) > 1 and all(is_text(rows[start][n]) for n in numeric) and not is_rule(row):
-            if not is_comment(rows[start]):
-                reading.warn(
-                    f"line {grid.lines[start]} ({shortened(', '.join(filter(None, row)))}) is neither units nor "
-                    "numbers, and was left out. If it holds the column names, pass --header "
-                    f"{grid.lines[start]}."
-                )
-        elif not is_rule(row) and not is_comment(rows[start]):
+        elif is_comment(rows[below]):
+            continue
+        elif _is_description(row, rows[first:], numeric):
+            reading.warn(
+                f"line {grid.lines[below]} ({shortened(', '.join(filter(None, row)))}) is neither units nor "
+                f"numbers, and was left out. If it holds the column names, pass --header {grid.lines[below]}."
+            )
+        elif not is_rule(row):
             break
-        start += 1
+        start = below + 1
     return Head(names, units, numeric, position, start)
+
+
+def _is_description(row: list[str], data: list[list[str]], numeric: list[int]) -> bool:
+    """Whether a row is words above every column of numbers, and has no label in common with the data."""
+    if (
+        len(numeric) < 2
+        or is_rule(row)
+        or not all(is_text(row[n]) and not row[n][0].isdigit() for n in numeric)
+    ):
+        return False
+    return not _shares_a_label(row, data)
+
+
+def _shares_a_label(row: list[str], data: list[list[str]]) -> bool:
+    """Whether a cell of text comes again in a row of numbers, as a label does and a column's name does not."""
+    measured = (later for later in data[:50] if any(map(is_number, later)))
+    return any(
+        cell == other and is_text(cell) for later in measured for cell, other in zip(row, later, strict=True)
+    )
 
 
 def _typical(rows: list[list[str]], start: int, grid: Grid) -> tuple[int, list[int], int]:
@@ -127,13 +153,14 @@ def _header_above(
             and is_comment(rows[position - 1]) <= is_comment(rows[position])
         ):
             is_units = _is_units([a if a != b else "" for a, b in zip(names, above, strict=True)], numeric)
-        known = sum(read_header(names[n]).quantity is not None for n in numeric)
+        known = sum(read_header(names[n]) != Header(names[n]) for n in numeric)
         fits = not grid.texts or sum(map(bool, names)) == width
         is_plain = not is_comment(rows[position])
-        return (not is_units, cover > 0.6 * len(numeric), fits, is_plain, known, cover, position)
+        is_data = _shares_a_label(names, rows[first:])
+        return (not is_units, not is_data, cover > 0.6 * len(numeric), fits, is_plain, known, cover, position)
 
     best = max(candidates, key=merit, default=None)
-    if best is not None and is_comment(rows[best]) and not all(merit(best)[1:3]):
+    if best is not None and is_comment(rows[best]) and not all(merit(best)[2:4]):
         return None
     return best
 
@@ -147,13 +174,24 @@ def _bare(cell: str) -> str:
 
 
 def _is_units(row: list[str], numeric: list[int]) -> bool:
+    """Whether half of the cells above the numbers are units, and none is a number, however mistyped."""
     cells = [row[n] for n in numeric if row[n]]
-    if not cells or is_rule(row) or any(is_number(cell) and cell != "1" for cell in cells):
+    if (
+        not cells
+        or is_rule(row)
+        or any(re.match(r"[-+<>]?\.?\d", cell) and not _is_unit(cell) for cell in cells)
+    ):
         return False
     if all(cell in NO_VALUE or cell == "1" for cell in cells):
         return set(row) <= {"", "-", "–", "—"}
-    known = sum(cell != _bare(cell) or find_unit(cell, rare=False) is not None for cell in cells)
-    return known >= len(cells) / 2
+    return sum(cell != _bare(cell) or _is_unit(cell) for cell in cells) >= len(cells) / 2
+
+
+def _is_unit(cell: str) -> bool:
+    """1/s and 10^3 Pa are units, but 1e3 is a number."""
+    return find_unit(cell, rare=False) is not None and (
+        not is_number(cell) or bool(re.match(r"1$|10[\^²³⁴-⁹⁻]", cell))
+    )
 
 
 def _names(row: list[str], position: int, width: int, grid: Grid) -> list[str]:

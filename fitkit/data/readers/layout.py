@@ -131,38 +131,45 @@ def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
     rows, lines = body.rows(offset, len(body)), body.lines[offset:]
     firsts = [next(filter(None, row)) for row in rows]
     counts = [sum(is_number(row[n]) for n in head.numeric) for row in rows]
-    full = [
-        n
-        for n, row in enumerate(rows)
-        if counts[n] == len(head.numeric) and not _SUMMARY.fullmatch(firsts[n])
-    ]
-    last_full = max(full, default=0)
+    ordinary = [n for n, first in enumerate(firsts) if not _SUMMARY.fullmatch(first)]
+    last_full = max((n for n in ordinary if counts[n] == len(head.numeric)), default=0)
     end = len(rows)
-    while end > 1:
-        row, first, numbers = rows[end - 1], firsts[end - 1], counts[end - 1]
-        is_apart = end - 1 > last_full and lines[end - 1] - lines[last_full] > end - 1 - last_full
-        is_misplaced = is_text(first) and row.index(first) in head.numeric
-        if _SUMMARY.fullmatch(first):
-            is_note = firsts.count(first) == 1
-        elif numbers:
-            is_few = numbers <= len(head.numeric) / 2 or body.separator == SPACES
-            is_note = (
-                is_text(first) and end - 1 > last_full and is_few and (is_apart or bool(_NOTE.match(first)))
-            )
-        else:
-            is_prose = len(first.split()) > 2 or (body.separator == SPACES and is_misplaced)
-            is_alone = sum(map(bool, row)) == firsts.count(first) == 1 < len(row) and is_text(first)
-            is_alone = is_alone and not any(map(str.isdigit, first))  # Else it may be a mistyped number.
-            is_note = is_apart or is_prose or is_alone or bool(_NOTE.match(first))
-        if not is_note:
+    while (last := end - 1) > last_full and ordinary and firsts[last] not in firsts[: last_full + 1]:
+        is_apart = lines[last] - lines[last_full] > last - last_full
+        has_all_cells = bool(body.widths[offset + last] >= body.widths[offset + last_full])
+        if last in ordinary and not _is_note(
+            rows[last], head, body, is_apart=is_apart, has_all_cells=has_all_cells
+        ):
             break
-        end -= 1
+        end = last
     if end < len(rows):
         say = reading.warn if any(counts[end:]) else reading.note
         say(
-            f"{line_list(lines[end:])}, from {shortened(firsts[end])} on, was taken as a note under the table."
+            f"what stands from line {lines[end]} on, {shortened(firsts[end])}, was taken as notes under the table."
         )
     return offset + end
+
+
+def _is_note(row: list[str], head: Head, body: Grid, *, is_apart: bool, has_all_cells: bool) -> bool:
+    """Whether a last row is a remark, and not a measurement with a gap or a typing error."""
+    first, *others = filter(None, row)
+    numbers = sum(is_number(row[n]) for n in head.numeric)
+    is_labelled = row.index(first) not in head.numeric
+    if not is_text(first) or (numbers > len(head.numeric) / 2 and body.separator != SPACES):
+        return False
+    if _NOTE.match(first) and not (first[0] == "*" and is_labelled and others and has_all_cells):
+        return True
+    if is_apart:
+        return True
+    if body.separator == SPACES:
+        return (
+            not numbers
+            and not first[0].isdigit()
+            and (not is_labelled or len(others) >= len(head.numeric) + 1)
+        )
+    if others:
+        return not numbers and len(first.split()) > 2 and not (is_labelled and has_all_cells)
+    return len(first.split()) > 2 or (len(row) > 1 and not any(map(str.isdigit, first)))
 
 
 def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) -> None:

@@ -1,6 +1,7 @@
 """Columns of text as numbers, correctly rounded. A cell that is no number is never a silent NaN."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from fitkit.arrays import Floats, Ints, Mask
 from fitkit.data.readers.grid import (
+    THREADS,
     Cells,
     RawColumn,
     RawTable,
@@ -73,8 +75,7 @@ class NumberReader:
 
     def _from_text(self, column: RawColumn) -> Numbers:
         decimal = self._decimal(column)
-        if (values := _cast(column.cells, decimal)) is not None and not np.isnan(values).any():
-            return Numbers(values)
+
         cells = self._without_gaps(column.cells, ["", *self._reading.missing])
         if (values := _cast(cells, decimal)) is None or np.isnan(values).sum() > cells.null_count:
             stated = self._without_gaps(cells, sorted(NO_VALUE))
@@ -90,7 +91,9 @@ class NumberReader:
 
     @staticmethod
     def _without_gaps(cells: Cells, gaps: list[str]) -> Cells:
-        is_gap = pc.equal(cells, "") if gaps == [""] else pc.is_in(cells, pa.array(gaps))
+        if gaps == [""] and pc.min(pc.binary_length(cells)).as_py():
+            return cells
+        is_gap = pc.is_in(cells, pa.array(gaps))
         return pc.if_else(is_gap, None, cells) if pc.any(is_gap).as_py() else cells
 
     @cached_property
@@ -175,7 +178,7 @@ class NumberReader:
 
 
 def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
-    """The decimal signs that some cells prove, the commoner first. Those in a column of mostly text may be left aside."""
+    """The decimal signs that some cells prove, the commoner first. A column of labels may be left aside."""
     texts = list(filter(None, cells.to_pylist()))
     found = [number for number in map(numeral, texts) if number]
     if not labels_count and len(found) <= len(texts) / 2:
@@ -185,15 +188,17 @@ def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
 
 def _cast(cells: Cells, decimal: str) -> Floats | None:
     """Every cell as a float, or None where one is not plainly written."""
-    values = np.empty(len(cells))
-    start = 0
-    for chunk in cells.chunks:
-        try:
-            numbers = pc.cast(chunk if decimal == "." else _swapped(chunk), pa.float64())
-        except pa.ArrowInvalid:
-            return None
+    values, starts = np.empty(len(cells)), np.cumsum([0, *map(len, cells.chunks)])
+
+    def fill(chunk: Cells, start: int) -> None:
+        numbers = pc.cast(chunk if decimal == "." else _swapped(chunk), pa.float64())
         values[start : start + len(chunk)] = numbers.to_numpy(zero_copy_only=False)
-        start += len(chunk)
+
+    try:
+        with ThreadPoolExecutor(THREADS) as pool:
+            list((pool.map if cells.num_chunks > 1 else map)(fill, cells.chunks, starts))
+    except pa.ArrowInvalid:
+        return None
     return values
 
 
