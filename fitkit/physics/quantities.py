@@ -29,8 +29,8 @@ class Quantity:
 _FLUX, _COEFFICIENT = "W/m^2", "W/m^2/K"
 
 _CONDITIONS = [
-    Quantity("fluid", "condition", "", r"\mathrm{fluid}", "fluid", ("working fluid", "refrigerant"), "any"),
-    Quantity("P", "condition", "Pa", "P", "absolute pressure", ("pressure", "press", "P_sat", "system pressure")),
+    Quantity("fluid", "condition", "", r"\mathrm{fluid}", "fluid", ("working fluid", "refrigerant", "流体"), "any"),
+    Quantity("P", "condition", "Pa", "P", "absolute pressure", ("pressure", "press", "P_sat", "system pressure", "圧力")),
     Quantity("T_sat", "condition", "K", r"T_\mathrm{sat}", "saturation temperature", ("Tsat",)),
     Quantity("T_w", "condition", "K", r"T_\mathrm{w}", "wall temperature", ("Tw", "T_wall")),
     Quantity("T_b", "condition", "K", r"T_\mathrm{b}", "bulk temperature", ("Tb", "T_bulk")),
@@ -50,8 +50,8 @@ _CONDITIONS = [
         "dT_h", "condition", "K", r"\Delta T_h", "temperature difference on which h is defined",
         log=True, difference=True,
     ),
-    Quantity("D", "condition", "m", "D", "diameter or length scale", ("diameter", "tube diameter")),
-    Quantity("L", "condition", "m", "L", "heated or cooled length", ("length", "heated length")),
+    Quantity("D", "condition", "m", "D", "diameter or length scale", ("diameter", "tube diameter", "内径", "管径")),
+    Quantity("L", "condition", "m", "L", "heated or cooled length", ("length", "heated length", "加熱長さ")),
     Quantity("x", "condition", "m", "x", "distance from the inlet", sign="non-negative"),
     Quantity("gap", "condition", "m", "d", "channel gap"),
     Quantity("tilt", "condition", "rad", r"\theta", "tilt from the vertical, positive facing up", sign="any"),
@@ -66,9 +66,9 @@ _CONDITIONS = [
 ]  # fmt: skip
 
 _MEASURED = [
-    Quantity("q_c", "measured", _FLUX, r"q_\mathrm{c}", "critical heat flux", ("CHF", "q_chf", "qc", "q_cr", "q_crit"), log=True),
-    Quantity("q", "measured", _FLUX, "q", "heat flux", ("q''", 'q"', "q″", "q_w"), log=True),
-    Quantity("h", "measured", _COEFFICIENT, "h", "heat transfer coefficient", ("HTC",), log=True),
+    Quantity("q_c", "measured", _FLUX, r"q_\mathrm{c}", "critical heat flux", ("CHF", "q_chf", "qc", "q_cr", "q_crit", "限界熱流束"), log=True),
+    Quantity("q", "measured", _FLUX, "q", "heat flux", ("q''", 'q"', "q″", "q_w", "熱流束"), log=True),
+    Quantity("h", "measured", _COEFFICIENT, "h", "heat transfer coefficient", ("HTC", "熱伝達率"), log=True),
     Quantity("Q", "measured", "W", "Q", "heat load"),
 ]  # fmt: skip
 
