@@ -62,7 +62,8 @@ def test_a_replot_is_not_counted_twice(cli, monde):
     export = write_blocks(Path("fig8.csv"), plotted(monde, "rho_ratio", "Ku", names))
     refused = cli("add", export, "--figure", "monde-8")
     assert (refused.status, "count twice" in refused.err) == (2, True)
-    assert cli("add", export, "--figure", "monde-8", "--force").status == 0
+    forced = cli("add", export, "--figure", "monde-8", "--force")
+    assert (forced.status, "slip" in forced.err) == (0, False)
     stored = load("monde-thermosyphon")
     assert set(stored.table["figure"]) == {"monde-8"}
     assert not any("monde-9" in note for note in stored.notes)

@@ -30,6 +30,7 @@ class _Kin:
     columns: list[str]
     measured: list[str]
     decades: Floats
+    specificity: int
 
     @property
     def typical(self) -> float:
@@ -45,11 +46,15 @@ def _leaves(binding: Binding) -> list[str]:
     return binding.quantities.leaves(*binding.measured_names, *binding.input_names)
 
 
-def _specificity(columns: list[str]) -> int:
-    """How many of the columns tell the kind of experiment. Every kind has a fluid and its state."""
-    return sum(
+def _specificity(columns: list[str], output: str) -> int:
+    """How well the columns tell the kind of experiment.
+
+    Every kind has a fluid and its state, but only its own is given in a group such as Phi.
+    """
+    telling = sum(
         name not in ("fluid", "P", "T_sat") and QUANTITIES[name].kind != "property" for name in columns
     )
+    return telling + 2 * (output in columns and QUANTITIES[output].kind == "group")
 
 
 def _decades(model: Correlation, campaign: Campaign) -> "pd.Series[float]":
@@ -76,7 +81,7 @@ def _kin(campaign: Campaign) -> list[_Kin]:
         ):
             groups.setdefault((model.topic, model.output), []).append(binding)
     found = []
-    for bindings in groups.values():
+    for (_, output), bindings in groups.items():
         table = pd.DataFrame(
             {b.model.name: _decades(b.model, campaign) for b in bindings}, campaign.table.index
         )
@@ -84,8 +89,8 @@ def _kin(campaign: Campaign) -> list[_Kin]:
             columns = list(dict.fromkeys(name for binding in bindings for name in _leaves(binding)))
             measured = [name for name in columns if name in bindings[0].family]
             decades = table.dropna(how="all").median(axis=1).reindex(table.index).to_numpy()
-            found.append(_Kin(list(table.columns), columns, measured, decades))
-    return sorted(found, key=lambda kin: (-_specificity(kin.columns), abs(kin.typical)))
+            found.append(_Kin(list(table.columns), columns, measured, decades, _specificity(columns, output)))
+    return sorted(found, key=lambda kin: (-kin.specificity, abs(kin.typical)))
 
 
 def unit_slips(campaign: Campaign) -> Iterator[Finding]:
@@ -136,7 +141,9 @@ def outside_validity(campaign: Campaign) -> Iterator[Finding]:
     """Rows outside the ranges of the campaign's own topic: a warning where no correlation of it covers them."""
     if not (bindings := _applicable(campaign)):
         return
-    topic = max(bindings, key=lambda binding: _specificity(_leaves(binding))).model.topic
+    topic = max(
+        bindings, key=lambda binding: _specificity(_leaves(binding), binding.model.output)
+    ).model.topic
     broken: dict[str, tuple[list[str], Mask]] = {}
     covered = np.zeros(len(campaign), dtype=bool)
     for model in (binding.model for binding in bindings if binding.model.topic == topic):
@@ -152,7 +159,7 @@ def outside_validity(campaign: Campaign) -> Iterator[Finding]:
             sentence = (
                 f"{count(int(rows.sum()), 'row')} outside {text}, the validity range of {listing(names, 4)}."
             )
-            yield about_rows("note" if covered[rows].all() else "warning", "range", campaign, rows, sentence)
+            yield about_rows("note" if covered[rows].any() else "warning", "range", campaign, rows, sentence)
 
 
 def _outside(model: Correlation, quantity: str, rows: Campaign) -> dict[str, Mask]:
