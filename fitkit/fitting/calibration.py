@@ -1,14 +1,15 @@
 """How far a variance from resampled campaigns can be trusted when the campaigns are few or unequal.
 
-In the linearised fit such a variance is a quadratic form in the rows' errors. Under the fitted
-random-effects model its mean gives its bias, and its variance gives Satterthwaite degrees of freedom.
-This is Bell and McCaffrey's idea, applied to any resampling weights.
+In the linearised fit an estimate is linear in the rows' errors, and its resampling variance is a quadratic
+form in them. Under the fitted random-effects model their ratio has a distribution that can be computed, and
+its 95 % point replaces Student's. With equal campaigns the two are the same.
 """
 
 import numpy as np
 
 from fitkit.arrays import Floats, Ints
 from fitkit.fitting.estimation import Estimation
+from fitkit.fitting.spread import LEVEL, TAILS, student
 
 
 class Calibration:
@@ -38,12 +39,41 @@ class Calibration:
         return np.asarray(self._factor * moves.T @ moves)
 
     def along(self, direction: Floats) -> tuple[float, float]:
-        """For one combination of the constants: the true over the expected standard error, and the dof."""
+        """For one combination of the constants: a factor on its standard error, and degrees of freedom.
+
+        The factor removes the standard error's bias, and Student's t with those gives the exact 95 % point.
+        """
+        from scipy.special import stdtridf
+
         loads = self._counts[:, :, None] * (self._inverses @ direction)[:, None, :]
-        loads -= loads.mean(axis=0)
-        spread = np.einsum("bgi,gij->bgj", loads, self._score_covariance)
-        form = self._factor * spread.reshape(len(loads), -1) @ loads.reshape(len(loads), -1).T
+        loads = (loads - loads.mean(axis=0)) * np.sqrt(self._factor)
+        spread = (loads.transpose(1, 0, 2) @ self._score_covariance).transpose(1, 0, 2)
+        form = spread.reshape(len(loads), -1) @ loads.reshape(len(loads), -1).T
         truth = direction @ self._score_covariance.sum(axis=0) @ direction
         if not (np.trace(form) > 0 and truth > 0):
             return np.nan, np.nan
-        return float(np.sqrt(truth / np.trace(form))), max(float(np.trace(form) ** 2 / np.sum(form**2)), 1.0)
+        shares, vectors = np.linalg.eigh(form / np.trace(form))
+        shares, vectors = shares[shares > 1e-9], vectors[:, shares > 1e-9]
+        ties = (spread.sum(axis=1) @ direction @ vectors) ** 2 / (shares * np.trace(form) * truth)
+        critical = _critical_value(shares, ties)
+        dof = float(stdtridf(TAILS[1], np.clip(critical, student(1e4), student(1.0))))
+        return float(np.sqrt(truth / np.trace(form)) * critical / student(dof)), dof
+
+
+def _critical_value(shares: Floats, ties: Floats) -> float:
+    """The 95 % point of |N|/√Q, for Q = Σ shares·z² and a standard normal N whose squared ties to the z are given.
+
+    It inverts the characteristic function of N² − c²·Q (Imhof's method).
+    """
+    from scipy.optimize import brentq
+
+    logs, step = np.linspace(-20, 20, 401, retstep=True)
+    t = 2j * np.exp(logs)
+
+    def excess(critical: float) -> float:
+        factors = 1 + t[:, None] * critical**2 * shares
+        last = 1 - t * (1 - ties.sum() + (ties / factors).sum(axis=1))
+        characteristic = np.exp(-(np.log(factors).sum(axis=1) + np.log(last)) / 2)
+        return float(0.5 - characteristic.imag.sum() * step / np.pi - LEVEL)
+
+    return float(brentq(excess, 0.3, 20.0, xtol=1e-8)) if excess(0.3) < 0 else 0.3

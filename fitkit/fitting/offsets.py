@@ -81,7 +81,7 @@ class _Sums:
         information, score = self._information(ratio), self.score - self.basis @ shrunk
         squares = self.total - shrunk @ self.residual - score @ np.linalg.lstsq(information, score)[0]
         logs = np.log1p(ratio * self.mass).sum() + np.linalg.slogdet(information)[1]
-        return float((self.size - self.rank) * np.log(max(squares, 1e-15 * self.total)) + logs)
+        return float((self.size - self.rank) * np.log(max(float(squares), 1e-15 * self.total)) + logs)
 
     def best_ratio(self) -> float:
         from scipy.optimize import minimize_scalar

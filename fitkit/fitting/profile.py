@@ -32,7 +32,7 @@ class _Profile:
         held = replace(problem, lower=lower, upper=upper)
         nearest = min(self._visited, key=lambda visited: abs(visited - offset))
         logged = self._fit.logged & (lower < upper)
-        for ridge in (self._ridge, 0.0):
+        for ridge in (self._ridge, 0 * self._ridge):
             start = stepped(self._visited[nearest], ridge * (offset - nearest), logged)
             best = refit(held, start.clip(lower, upper), 1e-3, logged & (start != 0))
             if best.converged:
