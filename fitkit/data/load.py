@@ -100,6 +100,7 @@ def read(
     frame = result.frame(table.size)
     campaign = replace(
         campaign,
+        origin="simulated" if _rows_say_simulated(frame) else campaign.origin,
         table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
         units=result.units,
         headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
@@ -109,6 +110,11 @@ def read(
     if result.faults:
         raise FaultyCells(result.faults, campaign)
     return campaign, result.written
+
+
+def _rows_say_simulated(table: pd.DataFrame) -> bool:
+    origins = table["origin"].dropna().unique() if "origin" in table else ()
+    return any(str(origin).casefold() == "simulated" for origin in origins)
 
 
 def restated(campaign: Campaign, *, name: str | None, origin: str | None, where: Texts) -> Campaign:

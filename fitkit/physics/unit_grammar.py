@@ -8,7 +8,6 @@ from itertools import islice, product
 
 from fitkit.physics.unit_symbols import ONE, SYMBOLS, Scale, from_pint, in_any_case
 
-MAX_LENGTH = 60
 _MAX_READINGS = 64
 _SPELLINGS = (
     (r"[−–‐‑]", "-"),
@@ -19,6 +18,8 @@ _SPELLINGS = (
     (r"\b(?:degrees? )?(?:celsius|centigrade)\b|\boC\b", "degC"),
     (r"\b(?:degrees? )?fahrenheit\b", "degF"),
     (r"degK", "K"),
+    (r"^gpm$", "gallon/min"),
+    (r"^lpm$", "L/min"),
     (r"^([kM]) Pa\b", r"\1Pa"),
     (r"°", "deg"),
     (r"%", " percent"),
@@ -29,7 +30,7 @@ _SPELLINGS = (
     (r"\bcu\.? ?(ft|in|c?m)\b", r"\1^3"),
     (r"\^\((-?[\d.]+)\)", r"^\1"),
 )
-_POWER = r"(?:\^ ?(?P<raised>[-+]?\d{1,2}(?:\.\d+)?)|(?P<bare>-?\d)(?!\d))?"
+_POWER = r"(?:\^ ?(?P<raised>[-+]?\d(?:\.\d{1,4})?)(?!\d)|(?P<bare>-?\d)(?!\d))?"
 _TOKEN = re.compile(
     rf"(?P<ten>[x×]? ?(?:10\^|1[eE])(?P<decades>[-+]?\d{{1,2}}))|(?P<one>1(?= ?/))"
     rf"|(?P<word>[^\W\d_]+|\)){_POWER}|(?P<sign>[/(])|[\s*·⋅∙•・.×_-]"
@@ -57,7 +58,7 @@ def readings(text: str, *, loose: bool, rare: bool) -> Iterator[Scale]:
     groups = [(0, Fraction(1), Fraction(1))]  # Where each bracket opened, its sign, and the sign now.
     position = 0
     while position < len(text):
-        if len(text) > MAX_LENGTH or not (token := _TOKEN.match(text, position)):
+        if not (token := _TOKEN.match(text, position)):
             return
         position = token.end()
         start, outer, sign = groups[-1]
@@ -69,7 +70,7 @@ def readings(text: str, *, loose: bool, rare: bool) -> Iterator[Scale]:
         elif token["sign"] == "(":
             groups.append((len(factors), sign, sign))
         elif token["word"] == ")":
-            if len(groups) == 1 or abs(power) > 4:
+            if len(groups) == 1 or len(groups) > 4 or abs(power) > 4 or power.denominator > 1:
                 return
             groups.pop()
             factors[start:] = [[scale**power for scale in choices] for choices in factors[start:]]

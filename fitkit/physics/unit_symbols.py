@@ -59,11 +59,11 @@ _EVERYDAY: tuple[tuple[str, Scale, str], ...] = (
     ("A", _A, "μumk"),
     ("mol", _mol, "mk"),
     ("rad", _rad, "m"),
-    ("N", _N, "mk"),
+    ("N", _N, "mkM"),
     ("J", _J, "mkM"),
     ("W", _W, "μumkMG"),
-    ("V", _W / _A, "μumk"),
-    ("Ω ohm", _W / _A**2, "mk"),
+    ("V", _W / _A, "μumkM"),
+    ("Ω ohm", _W / _A**2, "mkM"),
     ("Hz", _s**-1, "kM"),
     ("Pa", _Pa, "μumhkMG"),
     ("bar", "1e5" * _Pa, "m"),
@@ -111,6 +111,8 @@ for _symbol in SYMBOLS:
 
 def in_any_case(word: str) -> str | None:
     """The symbol that `word` spells in another letter case. "mw" may be milli or mega, so it is none."""
+    if len(word) == 2 and not (word.isupper() or word.islower() or word[0] == "K"):
+        return None  # The case is deliberate: Nm is no nanometre, and mS no millisecond.
     found = _FOLDED.get(word.casefold(), [])
     if len({SYMBOLS[symbol] for symbol in found}) > 1:
         found = [symbol for symbol in found if symbol[0] == word[0] == "M"]

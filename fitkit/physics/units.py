@@ -18,6 +18,7 @@ from fitkit.physics.unit_grammar import readings, tidy
 from fitkit.physics.unit_symbols import BASES, ONE, SYMBOLS, ZEROS, Dimension, Scale, in_any_case
 
 ATMOSPHERE = 101325.0
+MAX_LENGTH = 60
 _PURE = {"", "-", "--", "—", "1", "/", "dimensionless", "unitless", "none", "fraction", "n/a"}
 _GAUGE = re.compile(r"(.+?)[ ,_-]*(?:\((?:g|gauge|gage)\)|gauge|gage|g)", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"(.+?)[ ,_-]*(?:\((?:a|abs\.?|absolute)\)|absolute|abs\.?|a)", re.IGNORECASE)
@@ -106,6 +107,8 @@ def find_unit(text: str, si: str | None = None, *, rare: bool = True) -> Unit | 
 
     Without `rare`, only everyday symbols count: that is for text which may be no unit at all.
     """
+    if len(text) > MAX_LENGTH:
+        return None
     written, plain = text.strip(), tidy(text)
     if plain.casefold() in _PURE:
         return None if si else Unit(written)
@@ -116,7 +119,7 @@ def find_unit(text: str, si: str | None = None, *, rare: bool = True) -> Unit | 
                 return replace(unit, text=written, gauge=pattern is _GAUGE)
     for ask_pint in (False, True) if rare else (False,):
         for scale in readings(plain, loose=si is not None, rare=ask_pint):
-            if si is None or scale.dimension == _dimension(si):
+            if (si is None or scale.dimension == _dimension(si)) and 1e-100 < scale.factor < 1e100:
                 return Unit(written, scale, ZEROS.get(in_any_case(plain.strip("() ")) or "", 0.0))
     return None
 

@@ -99,7 +99,8 @@ def test_a_killed_run_leaves_the_former_campaign(rig, step):
 
 def test_simulated_rows_stay_simulated(cli):
     Path("copy.csv").write_text("# SIMULATED by a model\nRe,C_w\n5000,0.009\n")
-    assert load("copy.csv").origin == "simulated"
+    Path("rows.csv").write_text("origin,y\nSIMULATED,1\n")
+    assert load("copy.csv").origin == load("rows.csv").origin == "simulated"
     assert "copy-simulated" in cli("add", "copy.csv", "--name", "copy").err
     assert "cannot be called measured" in cli("add", "copy.csv", "--name", "copy", "--origin", "measured").err
     assert cli("add", "copy.csv", "--name", "copy-simulated").status == 0

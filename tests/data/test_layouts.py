@@ -33,6 +33,7 @@ SAME = {
     "a code fence": f"```csv\n{CLEAN}```\n",
     "thousands commas": CLEAN.replace("1200", '"1,200.0"'),
     "thousands points": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
+    "thousands points among quoted commas": f'{HEADER}\nWater,"10,5","38,25"\nWater,1.200,40\nR113,"29,9","-0,125"',
     "thousands spaces": CLEAN.replace("1200", "1\u202f200"),
     "thousands apostrophes": CLEAN.replace("1200", "1'200"),
     "exponents": f"{HEADER}\nWater,1.05D+01,3.825×10¹\nWater,1.2 x 10^3,4E1\nR113,2.99*10**1,−1.25·10⁻¹\n",

@@ -54,6 +54,14 @@ def test_the_only_table_is_found(tmp_path, kind):
     assert campaign.lines.tolist() == [5, 6, 7]
 
 
+def test_stored_numbers_do_not_settle_a_typed_comma(tmp_path):
+    path = write(tmp_path / "rig.xlsx", Data=[["a", "b"], [1.5, 2.5], ["1,234", 3], [1.234, 4]])
+    with pytest.raises(InputError, match="--decimal"):
+        load(path)
+    assert load(path, decimal="comma").table["a"].tolist() == [1.5, 1.234, 1.234]
+    assert load(path, decimal="point").table["a"].tolist() == [1.5, 1234, 1.234]
+
+
 def test_two_tables_need_a_choice(tmp_path):
     path = write(tmp_path / "rig.xlsx", A=ROWS, Second=[["a", "b"], [1, 2], [3, 4]])
     with pytest.raises(InputError, match=r"'A' and 'Second'.*--sheet"):

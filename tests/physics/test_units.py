@@ -37,6 +37,9 @@ def test_everyday_symbols_agree_with_pint():
         ("0.1 MPa", "P", 1e5),
         ("0.1 mpa", "P", 1e5),
         ("2 KPA", "P", 2e3),
+        ("2 MN/m²", "P", 2e6),
+        ("2 Nm-1", "sigma", 2),
+        ("1 GPM", None, 6.309020e-5),
         ("1 psia", "P", 6894.757),
         ("1 psig", "P", 108219.757),
         ("1 barg", "P", 201325),
@@ -97,7 +100,10 @@ def test_values_in_si(text, quantity, expected):
         ("3 W", "q_c", "wrong unit"),
         ("3 mw/m2", "q", "milli or mega"),
         ("3 kPaz", "P", "not a known unit"),
-        ("3 dB", None, "not a known unit"),
+        *(
+            (f"3 {unit}", None, "not a known unit")
+            for unit in ("dB", "Nm", "µS", "GW^9" * 9, "g" * 3000, "nan", "1/", "((m)")
+        ),
         ("0,1 MPa", "P", "decimal point"),
         ("1 m^99^99^99", "D", "not a known unit"),
     ],

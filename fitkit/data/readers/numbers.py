@@ -98,30 +98,34 @@ class NumberReader:
 
     @cached_property
     def _signs_in_file(self) -> set[str]:
-        columns = (column.cells for column in self._table.columns if column.cells is not None)
-        return {sign for cells in columns for sign in _proven(cells[:_SAMPLE], labels_count=False)}
+        columns = (column.cells[:_SAMPLE] for column in self._table.columns if column.cells is not None)
+        return {sign for cells in columns for sign in _proven(self._typed(cells), labels_count=False)}
+
+    def _typed(self, cells: Cells) -> Cells:
+        """The cells that show how their author writes numbers. A sheet's stored numbers show nothing."""
+        return cells.filter(pc.match_substring(cells, ",")) if self._table.separator is None else cells
 
     def _decimal(self, column: RawColumn) -> str:
         """The column's decimal sign: declared, shown by its own cells, or shown by the other columns."""
         if self._declared:
             return self._declared
-        if own := _proven(column.cells[:_SAMPLE]):
+        cells = column.cells
+        if self._table.separator is None and len(typed := self._typed(cells)):
+            cells = typed
+        if own := _proven(cells[:_SAMPLE]):
             return own[0]
-        if not may_hold(column.cells, ".", ","):
+        if not may_hold(cells, ".", ","):
             return "."
-        signed = column.cells.filter(pc.or_(*(pc.match_substring(column.cells, sign) for sign in ".,")))
-        is_doubtful = pc.match_substring_regex(signed, _TWO_WAYS)
-        if own := _proven(signed.filter(pc.invert(is_doubtful))[:_SAMPLE]):
+        signed = cells.filter(pc.or_(*(pc.match_substring(cells, sign) for sign in ".,")))
+        if own := _proven(signed.filter(pc.invert(pc.match_substring_regex(signed, _TWO_WAYS)))[:_SAMPLE]):
             return own[0]
         doubtful = [cell for cell in signed[:_SAMPLE].to_pylist() if numeral(cell)]
         if not doubtful:
             return "."
         sign = "," if any("," in cell for cell in doubtful) else "."
         others = self._signs_in_file
-        # Only where commas are free to be decimal signs might 1.234 be a thousand.
-        if sign == "." and (
-            self._table.separator in (",", None) or (not others and self._table.separator != ";")
-        ):
+        # 1.234 might be a thousand only where something speaks of decimal commas.
+        if sign == "." and "," not in others and (others or self._table.separator != ";"):
             return "."
         cell = next(cell for cell in doubtful if sign in cell)
         found = numeral(cell)
@@ -152,7 +156,7 @@ class NumberReader:
         found = [numeral(cell) for cell in encoded.dictionary.to_pylist()]
         read = [None if n is None else n.point if decimal == "." else n.comma for n in found]
         if strays := [code for code, n in enumerate(found) if n and read[code] is None and not n.unit]:
-            self._allow_both_signs(column, cells, int(rest[np.argmax(codes == strays[0])]), decimal)
+            self._allow_both_signs(column, int(rest[np.argmax(codes == strays[0])]), decimal)
             for code in strays:
                 read[code] = next(value for value in (found[code] or ())[:2] if isinstance(value, float))
         values[rest] = np.array(read, dtype=float)[codes]
@@ -164,11 +168,9 @@ class NumberReader:
             return Numbers(values, rest)
         return Numbers(values, rest[np.isnan(values[rest])], by_unit)
 
-    def _allow_both_signs(self, column: RawColumn, cells: Cells, position: int, decimal: str) -> None:
-        """A sheet holds real numbers beside typed ones such as "1,5". In a text file that is a slip."""
-        if self._table.separator is not None or (
-            pc.any(pc.match_substring_regex(cells, _TWO_WAYS)).as_py() and not self._declared
-        ):
+    def _allow_both_signs(self, column: RawColumn, position: int, decimal: str) -> None:
+        """A sheet holds stored numbers beside typed ones such as "1,5". In a text file, two signs are a slip."""
+        if self._table.separator is not None:
             raise self.refusal(
                 column,
                 position,
