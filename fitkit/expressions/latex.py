@@ -109,7 +109,9 @@ class Typesetter:
 
     def _binary(self, node: ast.BinOp, inline: bool) -> _Piece:
         is_power = isinstance(node.op, ast.Pow)
-        left, right = self._piece(node.left, inline), self._piece(node.right, inline or is_power)
+        # A fraction within a fraction or an exponent is written with a slash, and so keeps its size.
+        nested = inline or isinstance(node.op, ast.Div)
+        left, right = self._piece(node.left, nested), self._piece(node.right, nested or is_power)
         negative = left.negative != right.negative
         if is_power:
             base = _bracket(str(left)) if left.negative else left.held(_Binding.ATOM)

@@ -127,15 +127,14 @@ def _draw_rulers(axes: Axes, frame: Frame, has_categories: bool) -> None:
         axis.set_minor_locator(ticker.NullLocator())
         axis.set_label_text(ruler.label, visible=True)
     # One line of markers draws many times faster than as many minor ticks.
-    tick: dict[str, Any] = {"linestyle": "none", "color": INK, "ms": 1.6, "mew": 0.4}
-    if minor := frame.x.minor:
-        along = axes.get_xaxis_transform()
-        axes.add_artist(Line2D(minor, [0] * len(minor), transform=along, **tick | {"marker": markers.TICKUP}))
-    if minor := frame.y.minor:
-        along = axes.get_yaxis_transform()
-        axes.add_artist(
-            Line2D([0] * len(minor), minor, transform=along, **tick | {"marker": markers.TICKRIGHT})
-        )
+    across, up = frame.x.minor, frame.y.minor
+    for x, y, marker, transform in (
+        (across, [0.0] * len(across), markers.TICKUP, axes.get_xaxis_transform()),
+        ([0.0] * len(up), up, markers.TICKRIGHT, axes.get_yaxis_transform()),
+    ):
+        look: dict[str, Any] = {"linestyle": "none", "color": INK, "marker": marker, "ms": 1.6, "mew": 0.4}
+        if x:
+            axes.add_artist(Line2D(x, y, transform=transform, **look))
     if has_categories:
         axes.tick_params("y", length=0)
     axes.xaxis.set_label_coords(0.5, -0.19 / (frame.box[3] * axes.figure.bbox.height / axes.figure.dpi))

@@ -6,7 +6,7 @@ Working out ticks, labels and legends takes far longer than writing them, and is
 import copy
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -61,7 +61,7 @@ class Recording(RendererBase):
     def draw_path(
         self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
     ) -> None:
-        pen, place = _Pen(gc), transform.frozen()
+        pen, place = _Pen(gc), _frozen(transform)
         self._strokes.append(lambda to, _: to.draw_path(pen.on(to), path, place + _scale(to), rgbFace))
 
     def draw_markers(
@@ -73,7 +73,7 @@ class Recording(RendererBase):
         trans: Transform,
         rgbFace: Any = None,
     ) -> None:
-        pen, size, place = _Pen(gc), marker_trans.frozen(), trans.frozen()
+        pen, size, place = _Pen(gc), _frozen(marker_trans), _frozen(trans)
         self._strokes.append(
             lambda to, _: to.draw_markers(
                 pen.on(to), marker_path, size + _scale(to), path, place + _scale(to), rgbFace
@@ -147,8 +147,12 @@ class _Player(Artist):
             stroke(renderer, self._kind)
 
 
+def _frozen(transform: Transform) -> Affine2D:
+    return Affine2D(transform.get_matrix())
+
+
 def _scale(renderer: RendererBase) -> Affine2D:
-    return Affine2D().scale(float(renderer.points_to_pixels(1.0)))
+    return Affine2D().scale(cast(float, renderer.points_to_pixels(1.0)))
 
 
 @lru_cache(maxsize=2048)

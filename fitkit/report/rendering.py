@@ -4,8 +4,11 @@ import hashlib
 import multiprocessing
 import signal
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import TypeGuard
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -15,7 +18,8 @@ from fitkit.report.style import japanese_font
 from fitkit.studies.chart import Chart
 
 # A worker takes as long to start as about this many panels take to draw.
-_PANELS_A_WORKER = 14
+_PANELS_A_WORKER = 20
+_MOST_WORKERS, _MOST_POINTS = 4, 500_000
 
 
 def fingerprint(chart: Chart) -> str:
@@ -46,24 +50,31 @@ def render_all(subjects: Sequence[Chart | Figure]) -> list[dict[str, bytes]]:
     from joblib import cpu_count
     from joblib.externals.loky import ProcessPoolExecutor
 
-    # Workers would have to import seaborn for a chart with data, which takes longer than drawing it.
-    portable = {
-        index: len(chart.panels)
-        for index, chart in enumerate(subjects)
-        if isinstance(chart, Chart)
-        and not any(s.kind == "data" for panel in chart.panels for s in panel.series)
-    }
-    workers = min(cpu_count() - 1, sum(portable.values()) // _PANELS_A_WORKER, 4)
-    if workers < 1 or multiprocessing.current_process().daemon:
-        return [render(subject) for subject in subjects]
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    try:
-        largest_first = sorted(portable, key=lambda index: -portable[index])
-        futures = {index: pool.submit(render, subjects[index]) for index in largest_first}
-        done = {index: render(subject) for index, subject in enumerate(subjects) if index not in futures}
-        for index in reversed(futures):
-            if futures[index].cancel():
-                done[index] = render(subjects[index])
-        return [done.get(index) or futures[index].result() for index in range(len(subjects))]
-    finally:
-        pool.shutdown(wait=True, kill_workers=True)
+    panels = {index: len(chart.panels) for index, chart in enumerate(subjects) if _suits_a_worker(chart)}
+    workers = min(cpu_count() - 1, sum(panels.values()) // _PANELS_A_WORKER, _MOST_WORKERS)
+    done: dict[int, dict[str, bytes]] = {}
+    if workers > 0 and not multiprocessing.current_process().daemon:
+        # Where workers cannot start, or one is killed, this process draws what is left.
+        with suppress(OSError, NotImplementedError, BrokenExecutor):
+            pool = ProcessPoolExecutor(
+                workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+            )
+            try:
+                largest_first = sorted(panels, key=lambda index: -panels[index])
+                futures = {index: pool.submit(render, subjects[index]) for index in largest_first}
+                done |= {
+                    index: render(subject) for index, subject in enumerate(subjects) if index not in futures
+                }
+                done |= {
+                    index: render(subjects[index]) for index in reversed(futures) if futures[index].cancel()
+                }
+                done |= {index: future.result() for index, future in futures.items() if index not in done}
+            finally:
+                pool.shutdown(wait=True, kill_workers=True)
+    return [done.get(index) or render(subject) for index, subject in enumerate(subjects)]
+
+
+def _suits_a_worker(subject: Chart | Figure) -> TypeGuard[Chart]:
+    """Not a chart that needs seaborn, which a worker would have to import, nor one too large to copy."""
+    series = [one for panel in subject.panels for one in panel.series] if isinstance(subject, Chart) else []
+    return 0 < sum(one.x.size for one in series) < _MOST_POINTS and all(one.kind != "data" for one in series)

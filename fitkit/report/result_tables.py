@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from fitkit.errors import listing
 from fitkit.expressions.latex import name_latex
 from fitkit.fitting.result import Comparison, Estimate, Fit, Result
 from fitkit.fitting.statistics import BANDS
-from fitkit.report.parts import best_first, fits_of, models_of
+from fitkit.report.parts import best_first, fits_of, models_of, short_name
 from fitkit.report.table import NOTHING, Cell, Table, number, whole, words
 from fitkit.studies.display_units import unit_text
 from fitkit.studies.rounding import Rounding, last_place
@@ -22,12 +23,13 @@ METHODS = {
     "posterior": "the posterior distribution",
 }
 _ERRORS_NOTE = (
-    "With e = 1 − predicted/measured, E1 is the mean of e, E2 the mean of |e| and E3 its root mean square."
+    "With e = 1 − predicted/measured, E1 is the mean of e, E2 the mean of |e| and E3 its root mean square. "
+    "Shares of the points are in percent."
 )
 _STATISTICS = {
     "N": Cell("N", math="N"),
     **{f"E{order}": Cell(f"E{order}", math=f"E_{order}") for order in (1, 2, 3)},
-    **{f"within_{band}": Cell(f"Within ±{band}\u00a0% [%]") for band in BANDS},
+    **{f"within_{band}": Cell(f"Within ±{band}\u00a0%") for band in BANDS},
 }
 _ESTIMATE_HEADER = ("Unit", "Published", "Refitted", "Standard error", "95\u00a0% from", "95\u00a0% to")
 # With more groups than this, Monde's layout shows the total alone, and the groups get a row each.
@@ -65,18 +67,22 @@ def constants_table(fits: Sequence[tuple[Fit, Rounding]]) -> Table:
         if estimate.free or not several
     ]
     header = words(*["Model"] * several, "Constant", *_ESTIMATE_HEADER, "Status")
-    title = "Published and refitted constants" + ("" if several else f" of {first.model.name}")
+    title = (
+        "Published and refitted constants" if several or first.model.built_in else "Fitted constants"
+    ) + ("" if several else f" of {short_name(first, first.model.name)}")
     return _without_blanks(Table("constants", title, first.origin, header, rows, note, 1 + several, several))
 
 
 def derived_table(fit: Fit) -> Table:
     rows = [
-        [symbol_cell(name), *_estimate(estimate, last_place(estimate)), Cell(estimate.meaning)]
+        [symbol_cell(name), *_estimate(estimate, last_place(estimate))]
         for name, estimate in fit.derived.items()
     ]
-    header = words("Value", *_ESTIMATE_HEADER, "Meaning")
+    header = words("Value", *_ESTIMATE_HEADER)
+    meanings = {name.partition("[")[0]: estimate.meaning for name, estimate in fit.derived.items()}
+    note = "; ".join(f"{name} is the {meaning}" for name, meaning in meanings.items()) + "."
     title = f"Values that follow from the constants of {fit.model.name}"
-    return _without_blanks(Table("derived", title, fit.origin, header, rows))
+    return _without_blanks(Table("derived", title, fit.origin, header, rows, note))
 
 
 def symbol_cell(name: str) -> Cell:
@@ -112,11 +118,11 @@ def _verdict(fit: Fit, name: str, estimate: Estimate) -> str:
 
 
 def _without_blanks(table: Table) -> Table:
-    """The table without its column of units, where there are none."""
-    column = table.keys
-    if any(row[column].text for row in table.rows):
-        return table
-    header, *rows = ([*row[:column], *row[column + 1 :]] for row in (table.header, *table.rows))
+    """The table without the columns that no row fills."""
+    filled = [
+        any(cell.text and cell != NOTHING for cell in column) for column in zip(*table.rows, strict=True)
+    ]
+    header, *rows = (list(compress(row, filled)) for row in (table.header, *table.rows))
     return replace(table, header=header, rows=rows)
 
 
@@ -127,7 +133,11 @@ def error_tables(result: Result) -> list[Table]:
     shown = errors if len(groups) <= _MOST_GROUPS + 1 else errors[errors["group"] == "all"]
     kinds = list(dict.fromkeys(errors["constants"]))
     if len(models) == 1:
-        tables = [_by_monde(result, "errors", f"Errors of {models[0]}", shown, "constants", kinds)]
+        tables = [
+            _by_monde(
+                result, "errors", f"Errors of {short_name(result, models[0])}", shown, "constants", kinds
+            )
+        ]
     else:
         tables = [
             _by_monde(

@@ -8,7 +8,7 @@ from fitkit.citations import Citation
 from fitkit.report.bibtex import bibtex
 from fitkit.report.contents import Part, Picture, study_parts
 from fitkit.report.detail_tables import provenance
-from fitkit.report.latex import table_latex
+from fitkit.report.latex_table import table_latex
 from fitkit.report.manifest import Manifest, checksum
 from fitkit.report.parts import models_of
 from fitkit.report.rendering import fingerprint, render_all

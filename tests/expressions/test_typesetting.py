@@ -17,6 +17,7 @@ from fitkit.expressions.tape import Tape
         ("-(a + b)", r"-\left(a + b\right)"),
         ("(a + b)*c", r"\left(a + b\right)\,c"),
         ("a/(b*c)", r"\frac{a}{b\,c}"),
+        ("1/(a + b/c/d)", r"\frac{1}{a + \left(b/c\right)/d}"),
         ("(a**b)**c", r"{\left({a}^{b}\right)}^{c}"),
         ("a**(1/(1 - b))", r"{a}^{1/\left(1 - b\right)}"),
         ("-a**2", "-{a}^{2}"),

@@ -32,7 +32,7 @@ def marker_place(page, figure, colour):
     pixels = np.asarray(Image.open(io.BytesIO(image.screenshot())).convert("RGB"), dtype=int)
     rows, columns = np.nonzero(np.abs(pixels - colour).max(axis=2) < 30)
     rightmost = np.argmax(np.where(rows < 0.75 * box["width"], columns, -1))
-    return box["x"] + columns[rightmost] - 2, box["y"] + rows[rightmost]
+    return float(box["x"] + columns[rightmost] - 2), float(box["y"] + rows[rightmost])
 
 
 def test_every_page_loads_alone_and_fits_a_phone(browser, site):

@@ -13,7 +13,8 @@ import pytest
 from PIL import Image
 
 import fitkit
-from fitkit.report.latex import escape, table_latex
+from fitkit.report.latex import escape
+from fitkit.report.latex_table import table_latex
 from fitkit.report.table import Cell, Table, number, words
 
 
@@ -40,6 +41,15 @@ def test_every_table_compiles_with_booktabs_and_fits_the_page(pdflatex, site, aw
     assert "Float too large" not in log
     assert "multiply" not in log
     assert max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", log)), default=0) < 15
+
+
+def test_the_tables_for_a_paper_are_each_in_one_piece(site):
+    for path in (
+        *site.glob("og*/*-constants.tex"),
+        *site.glob("*/*-derived.tex"),
+        site / "monde_files/published-errors.tex",
+    ):
+        assert path.read_text().count(r"\begin{table}") == 1, path.name
 
 
 def test_every_equation_compiles(pdflatex, site, awkward_report, tmp_path):

@@ -54,7 +54,7 @@ def test_strongly_correlated_constants_keep_the_digits_that_the_curve_needs():
 def test_an_unknown_uncertainty_is_never_shown_as_a_number():
     fit = fitkit.fit("y = a*b*z", pd.DataFrame({"z": [1, 2, 3, 4], "y": [2.1, 3.9, 6.2, 7.9]}))
     for row in constants_table([(fit, rounding(fit))]).rows:
-        assert [cell.text for cell in row[3:]] == ["unknown", "unknown", "unknown", "inseparable"]
+        assert [cell.text for cell in row[2:]] == ["unknown", "unknown", "unknown", "inseparable"]
     assert "is unknown" in " ".join(findings(fit))
 
 

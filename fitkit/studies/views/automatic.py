@@ -67,10 +67,8 @@ class _Plot:
             )
             for index, (label, rows) in enumerate(groups.items())
         ]
-        output = self.pool.name(self.fit.model.output)
-        y_scale = scale_for(
-            output, self.fit.units.get(self.fit.model.output), heights, "adjusted" if moved else ""
-        )
+        output, unit = self.fit.model.output, self.fit.units.get(self.fit.model.output)
+        y_scale = scale_for(output, unit, heights, "adjusted" if moved else "")
         everything = [series for part in layers for series in part]
         y_scale = replace(y_scale, limits=_limits(everything, y_scale.log))
         x_scale = replace(self.x_scale, limits=span_of(self.along))

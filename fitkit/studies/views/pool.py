@@ -8,6 +8,7 @@ import pandas as pd
 
 from fitkit.arrays import Column, Floats, Ints
 from fitkit.data.campaign import Campaign
+from fitkit.data.selection import BLANK
 from fitkit.errors import InputError
 from fitkit.fitting.parameters import natural_order
 from fitkit.fitting.rows import group_labels
@@ -105,7 +106,7 @@ class Pool:
         try:
             return amount(name, self.unit(name), float(label))
         except ValueError:
-            return label
+            return f"{name} not given" if label == BLANK else label
 
 
 def merged(campaigns: Iterable[Campaign]) -> list[Campaign]:
