@@ -98,6 +98,7 @@ def compare(
     *,
     where: Texts = None,
     set: Pairs = None,
+    output: str | None = None,
     by: str | None = None,
     refit: bool = False,
     campaign: str | None = None,
@@ -123,7 +124,7 @@ def compare(
     )
     campaigns = load_all(data, {"where": where, "set": set})
     named: Sequence[Any] = models if isinstance(models, list | tuple) else [] if models is None else [models]
-    chosen = [as_correlation(model, campaigns) for model in named]
+    chosen = [as_correlation(model, campaigns, output=output) for model in named]
     return CompareResult.of(comparing.compare(chosen or None, campaigns, options, refit=refit))
 
 
@@ -162,6 +163,7 @@ def plan(
     against: Model | None = None,
     where: Texts = None,
     set: Pairs = None,
+    output: str | None = None,
     start: Mapping[str, float] | None = None,
     fix: Mapping[str, float | None] | Sequence[str] | None = None,
     free: Sequence[str] = (),
@@ -177,7 +179,9 @@ def plan(
     )
     campaigns = load_all(data, {"where": where, "set": set})
     models = [
-        as_correlation(each, campaigns, options.declared) for each in (model, against) if each is not None
+        as_correlation(each, campaigns, options.declared, output)
+        for each in (model, against)
+        if each is not None
     ]
     return planning.plan(models, campaigns, options, pairs(ranges, "--range", "P=0.1:0.5 MPa"), points)
 

@@ -50,6 +50,12 @@ def _studies() -> Listing:
     return _each(list(files), lambda name: {"title": read_study(files[name]).title})
 
 
+def _recipes() -> Listing:
+    from fitkit.data.recipes.recipe import find_recipe, recipe_paths
+
+    return _each(list(recipe_paths()), lambda name: {"campaign": find_recipe(name)[1].campaign})
+
+
 def _quantities() -> Listing:
     from fitkit.physics.quantities import QUANTITIES
 
@@ -62,6 +68,7 @@ _KINDS = {
     "campaigns": _campaigns,
     "correlations": _correlations,
     "studies": _studies,
+    "recipes": _recipes,
     "quantities": _quantities,
 }
 
@@ -70,7 +77,7 @@ def command(
     kind: Annotated[str | None, Argument(metavar="[KIND]", help=f"One of {listing(_KINDS)}.")] = None,
     as_json: shared.Json = False,
 ) -> None:
-    """List the campaigns, correlations and studies; or the quantities."""
+    """List the campaigns, correlations, studies and figure recipes; or the quantities."""
     kind = {"models": "correlations", "datasets": "campaigns"}.get(kind or "", kind)
     if kind is not None and kind not in _KINDS:
         raise InputError(f"Cannot list {kind!r}.{nearest(kind, _KINDS)} The kinds are {listing(_KINDS)}.")

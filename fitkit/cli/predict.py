@@ -49,7 +49,10 @@ def command(
         f"{name} [{facts['units'][name]}]" if facts["units"].get(name) else str(name) for name in numbered
     ]
     source = f"{campaign.name} ({origin_label(campaign.origin)})" if data else campaign.name
-    title = f"{facts['model']} at {source}; constants {facts['constants'].replace('simulated', 'SIMULATED')}"
+    constants_from = facts["constants"]
+    if facts["constants_origin"]:
+        constants_from += f" ({origin_label(facts['constants_origin'])})"
+    title = f"{facts['model']} at {source}; constants {constants_from}"
     if out is not None:
         shared.refuse_overwriting([out], [model, data or ""])
         write_atomically(out, f"# {' '.join(title.split())}\n" + numbered.to_csv(index=False, header=header))

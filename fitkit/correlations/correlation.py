@@ -42,6 +42,8 @@ class Range:
 
     def __str__(self) -> str:
         unit = f" {QUANTITIES[self.quantity].unit}".rstrip() if self.quantity in QUANTITIES else ""
+        if self.lower == self.upper:
+            return f"{self.quantity} = {self.lower:g}{unit}"
         if self.lower == -math.inf:
             return f"{self.quantity} ≤ {self.upper:g}{unit}"
         if self.upper == math.inf:

@@ -66,8 +66,16 @@ class _BoundFunction:
     def value(self, free: Sequence[Value]) -> Any:
         # Copies, so that a function which works in place cannot change the data.
         known = {name: np.array(value)[()] for name, value in self.known.items()}
-        with np.errstate(all="ignore"):
-            return np.asarray(self.function(**known, **dict(zip(self.names, free, strict=True))), dtype=float)
+        try:
+            with np.errstate(all="ignore"):
+                return np.asarray(
+                    self.function(**known, **dict(zip(self.names, free, strict=True))), dtype=float
+                )
+        except (ArithmeticError, ValueError) as error:
+            # Outside their domain the functions of `math` raise, where NumPy's give NaN.
+            if isinstance(error, ArithmeticError) or str(error).startswith(("math domain", "expected a")):
+                return np.nan
+            raise
 
     def value_and_gradient(self, free: Sequence[Value]) -> tuple[Any, list[Any]]:
         return self.value(free), [central_difference(self, free, index) for index in range(len(free))]

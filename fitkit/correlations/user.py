@@ -1,6 +1,7 @@
 """A user's formula or Python function as a Correlation."""
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from numbers import Real
@@ -11,11 +12,16 @@ from fitkit.correlations.kernels import FunctionKernel
 from fitkit.errors import InputError, listing
 from fitkit.expressions.parse import names_in, parse_equation
 from fitkit.physics.quantities import QUANTITIES
+from fitkit.physics.rules import Reference
 
 
 def from_formula(text: str, columns: Collection[str], constants: Collection[str] = ()) -> Correlation:
     """A name is a constant if it is among `constants`, or is neither a column nor a quantity."""
     equation = parse_equation(text)
+    if "pi" in columns and re.search(r"\bpi\b", text):
+        raise InputError(
+            'In a formula pi is 3.14159, but a column has that name. Rename it: --column "p_i=pi".'
+        )
     if not names_in(equation.left):
         raise InputError(f"The left side of {text!r} must name what was measured.")
     if looped := set(names_in(equation.left)) & set(equation.names):
@@ -25,6 +31,7 @@ def from_formula(text: str, columns: Collection[str], constants: Collection[str]
         )
     found = [Constant(name, None, free=True) for name in _constants(equation.names, columns, constants)]
     model = closed_form(equation.text, equation.text, found, built_in=False)
+    model = replace(model, reference=_reference([*equation.names, *names_in(equation.left)]))
     if "g" in model.inputs and "g" not in columns:
         return replace(model, notes=("g is standard gravity, 9.80665 m/s². To fit it, pass --start g=1.",))
     return model
@@ -69,8 +76,16 @@ def from_function(
         tuple(Constant(argument, None, free=True, start=starts.get(argument, 1.0)) for argument in free),
         FunctionKernel(function),
         equation=f"{output} = {name}({', '.join(names)})",
+        reference=_reference([*inputs, output]),
         built_in=False,
     )
+
+
+def _reference(names: Sequence[str]) -> Reference | None:
+    """The temperature that h is measured from, where the model's own quantities tell."""
+    if {"dT", "Nu_star", "Re_film"}.intersection(names):
+        return "saturation"
+    return "bulk" if {"Nu", "Gr"}.intersection(names) else None
 
 
 def _constants(names: Sequence[str], columns: Collection[str], declared: Collection[str]) -> list[str]:

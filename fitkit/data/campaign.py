@@ -71,10 +71,15 @@ class Campaign:
         return replace(self, table=self.table[rows], excluded={**self.excluded, reason: dropped})
 
     def column_name(self, written: str) -> str:
-        """The column that `written` names, by its own name or by the file's header."""
+        """The column or quantity that `written` names: by its own name, the file's header or a usual alias."""
         if written in self.table.columns:
             return written
-        return next((name for name, header in self.headers.items() if header == written), written)
+        by_header = (name for name, header in self.headers.items() if header == written)
+        if (found := next(by_header, None)) or written in QUANTITIES:
+            return found or written
+        folded = written.casefold()
+        claims = [q.name for q in QUANTITIES.values() if folded in map(str.casefold, (q.name, *q.aliases))]
+        return claims[0] if len(claims) == 1 and claims[0] in self.table.columns else written
 
     def quantities(self, reference: Reference | None = None) -> Deriver:
         """Access to every quantity that these columns supply or imply."""

@@ -64,4 +64,4 @@ def load_conditions(data: Data | None, reading: Mapping[str, Any]) -> Campaign:
     """The rows to predict at: a table's, or with no table the one row that `set` describes."""
     if data is not None:
         return load_all([data], reading)[0]
-    return load(Campaign("the given conditions", pd.DataFrame(index=range(1))), **reading)
+    return load(Campaign("the given point", pd.DataFrame(index=range(1))), **reading)

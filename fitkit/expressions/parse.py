@@ -82,6 +82,11 @@ def parse_equation(text: str) -> Equation:
         if not isinstance(left, ast.Name) or left.id in {*definitions, *used, "pi"}:
             raise InputError(f"Before a ';' the left side must be a new name, not {ast.unparse(left)!r}.")
         definitions[left.id] = right
+    if defined := definitions.keys() & names_in(statements[-1][0]):
+        raise InputError(
+            f"The last left side may name only what was measured, and {min(defined)} is defined before it. "
+            'Write its expression there instead, as in "4*C_w = a*Re**b".'
+        )
     return Equation(text.strip(), tuple(definitions.items()), *statements[-1])
 
 

@@ -67,7 +67,7 @@ def limits(fit: Fit, values: Floats, gradient: Floats) -> dict[str, Floats]:
     curve_dof = predictor.dof or np.inf
     with np.errstate(all="ignore"):
         slopes = gradient / values if is_ratio else gradient
-        variance = np.maximum(np.sum(slopes * (predictor.covariance @ slopes), axis=0), 0)
+        variance = np.sum((predictor.root @ slopes) ** 2, axis=0)
         variance[unseen(predictor.blind, predictor.scales, gradient)] = np.nan
         confidence = student(curve_dof) * np.sqrt(variance)
         prediction = np.hypot(confidence, student(total_dof) * total)
@@ -87,7 +87,7 @@ def extrapolated(fit: Fit, binding: Binding, values: Floats, gradient: Floats) -
     predictor, table = fit.predictor, binding.campaign.table
     with np.errstate(all="ignore"):
         slopes = gradient if fit.residual == "absolute" else gradient / values
-        beyond: Mask = np.sum(slopes * (predictor.leverage @ slopes), axis=0) > _FAR
+        beyond: Mask = np.sum((predictor.leverage @ slopes) ** 2, axis=0) > _FAR
     beyond |= unseen(predictor.blind, predictor.scales, gradient)
     for name, (low, high) in predictor.ranges.items():
         try:

@@ -1,6 +1,6 @@
 """A correlation meeting one campaign: its inputs, its measured values and its validity range there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -31,6 +31,16 @@ class Binding:
         """The quantities that restate the measurement which the model predicts."""
         restated = (family for family in FAMILIES if set(family) & set(self.measured_names))
         return next(restated, self.measured_names)
+
+    @property
+    def is_transformed(self) -> bool:
+        """Whether the left side is an expression such as log(y), and not the measured quantity itself."""
+        return self._measured_as_written != (self.model.output,)
+
+    @property
+    def judged_on(self) -> str:
+        """What the errors are errors of. Only models that agree in this can be set against each other."""
+        return self.model.output if self.is_transformed else self.family[0]
 
     def has_inputs(self) -> bool:
         """Whether the campaign supplies or implies every input."""
@@ -115,17 +125,22 @@ class Binding:
         try:
             return self.quantities.get(name, as_written=not self.model.built_in)
         except MissingQuantityError as error:
-            could_be_constant = not self.model.built_in and written in self.model.inputs
+            could_be_constant = (
+                not self.model.built_in and written in self.model.inputs and name in QUANTITIES
+            )
             hint = (
                 f" If {written} is a constant to fit, pass --start {written}=1." if could_be_constant else ""
             )
             raise MissingQuantityError(f"{self.model.name} cannot be applied: {error}{hint}") from None
 
 
-def applicable_form(model: Correlation, campaigns: list[Campaign]) -> Correlation:
+def has_inputs(model: Correlation, campaigns: Sequence[Campaign]) -> bool:
+    """Whether every campaign supplies or implies the model's inputs."""
+    return all(Binding(model, campaign).has_inputs() for campaign in campaigns)
+
+
+def applicable_form(model: Correlation, campaigns: Sequence[Campaign]) -> Correlation:
     """The model, or its fallback where only that has its inputs in every campaign."""
-
-    def applies(form: Correlation) -> bool:
-        return all(Binding(form, campaign).has_inputs() for campaign in campaigns)
-
-    return model.fallback if model.fallback and not applies(model) and applies(model.fallback) else model
+    if model.fallback and not has_inputs(model, campaigns) and has_inputs(model.fallback, campaigns):
+        return model.fallback
+    return model

@@ -32,11 +32,10 @@ class Calibration:
         self._inverses = np.linalg.pinv(np.tensordot(counts, information, 1), rcond=1e-10, hermitian=True)
         self._counts, self._factor = counts, factor
 
-    def covariance(self) -> Floats:
-        """The resampling covariance of the linearised fit, in the coordinates of its basis."""
+    def covariance_root(self) -> Floats:
+        """R such that R.T @ R is the resampling covariance of the linearised fit, in its basis's coordinates."""
         moves = np.einsum("bij,bj->bi", self._inverses, self._counts @ self._scores)
-        moves -= moves.mean(axis=0)
-        return np.asarray(self._factor * moves.T @ moves)
+        return np.asarray(np.linalg.qr((moves - moves.mean(axis=0)) * np.sqrt(self._factor), mode="r"))
 
     def along(self, direction: Floats) -> tuple[float, float]:
         """For one combination of the constants: a factor on its standard error, and degrees of freedom.
@@ -57,7 +56,9 @@ class Calibration:
         ties = (spread.sum(axis=1) @ direction @ vectors) ** 2 / (shares * np.trace(form) * truth)
         critical = _critical_value(shares, ties)
         dof = float(stdtridf(TAILS[1], np.clip(critical, student(1e4), student(1.0))))
-        return float(np.sqrt(truth / np.trace(form)) * critical / student(dof)), dof
+        # The model may widen an interval but not narrow it, since the refits may know better.
+        reach = max(np.sqrt(truth / np.trace(form)) * critical, student(np.inf))
+        return float(reach / student(dof)), dof
 
 
 def _critical_value(shares: Floats, ties: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +34,7 @@ class Candidates:
 def candidates(
     models: Sequence[Correlation], data: Sequence[Campaign], ranges: Mapping[str, str], labels: Sequence[str]
 ) -> Candidates:
-    """A grid over `ranges`. A needed condition without a range keeps to what the data span.
+    """A grid over `ranges`. A needed condition without a range keeps to the data's settings.
 
     `labels` are the columns by which constants are fitted.
     """
@@ -52,23 +52,26 @@ def candidates(
         levels[name] = _texts(name, text) if is_text else _numbers(name, str(text), units[name])
 
     def bindings(columns: Mapping[str, Column]) -> list[Binding]:
-        campaign = Campaign("the planned conditions", pd.DataFrame(columns), units, headers=data[0].headers)
+        campaign = Campaign("the plan", pd.DataFrame(columns), units, headers=data[0].headers)
         return [Binding(model, campaign) for model in models]
 
+    if not any(model.inputs for model in models):
+        raise InputError(f"{models[0].name} has no input, so one condition is as good as another.")
     # Derived columns go first, so that a range on x and gap is not overruled by the data's own x_de.
     spare = [str(name) for name in table if name not in levels]
     spare.sort(key=lambda name: name in QUANTITIES and QUANTITIES[name].kind == "condition")
+    own = _own_properties(models, data, table, levels)
     kept = [*levels, *spare]
     for name in spare:
         trial = bindings({other: np.empty(0) for other in kept if other != name})
-        if name not in labels and all(binding.has_inputs() for binding in trial):
+        if name not in (*labels, *own) and all(binding.has_inputs() for binding in trial):
             kept.remove(name)
     notes = []
-    for name in kept[len(levels) :]:
-        levels[name] = _from_data(table[name])
-        span = listing(levels[name]) if levels[name].dtype == object else _span(levels[name], units.get(name))
-        notes.append(f"{name} has no --range, so it keeps to the data's: {span}.")
-    grid = bindings(_grid(levels))
+    # Taken row by row, so that a fluid keeps its pressures and its properties.
+    settings = table[kept[len(levels) :]].dropna()
+    if len(settings.columns):
+        notes.append(f"With no --range, {listing(settings)} keep to the settings that the data already have.")
+    grid = bindings(_grid(levels, settings.drop_duplicates()))
     used = {leaf for binding in grid for leaf in binding.quantities.leaves(*binding.input_names)}
     if idle := [name for name in levels if name not in used and name not in labels]:
         notes.append(f"The choice does not depend on {listing(idle)}: any value in the range will do.")
@@ -113,27 +116,34 @@ def _between(low: float, high: float) -> Column:
     return np.unique((np.geomspace if 0 < 10 * low < high else np.linspace)(low, high, _LEVELS))
 
 
-def _from_data(column: "pd.Series[float]") -> Column:
-    if not pd.api.types.is_numeric_dtype(column):
-        return np.array(sorted(column.dropna().unique()), dtype=object)
-    finite = column[np.isfinite(column)]
-    return _between(finite.min(), finite.max())
+def _own_properties(
+    models: Sequence[Correlation], data: Sequence[Campaign], table: pd.DataFrame, ranged: Collection[str]
+) -> list[str]:
+    """The property columns that the fit used. The plan must use them too, and not a library's values."""
+    bindings = [Binding(model, campaign) for model in models for campaign in data]
+    leaves = dict.fromkeys(leaf for b in bindings for leaf in b.quantities.leaves(*b.input_names))
+    own = [name for name in leaves if name in QUANTITIES and QUANTITIES[name].kind == "property"]
+    varying = [name for name in own if name not in ranged and table[name].nunique() > 1]
+    if varying and (moved := {"fluid", "P", "T_sat", "T_b"}.intersection(ranged)):
+        raise InputError(
+            f"The data give their own {listing(varying)}, unknown at another {min(moved)}. "
+            f"Drop --range {min(moved)}, or give --range {varying[0]}=VALUE too."
+        )
+    return own
 
 
-def _span(values: Column, unit: str | None) -> str:
-    ends = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (values[0], values[-1])))
-    return f"{ends} {unit or ''}".strip()
-
-
-def _grid(levels: Mapping[str, Column]) -> dict[str, Column]:
-    sizes = [len(values) for values in levels.values()]
-    if math.prod(sizes) <= _MOST:
+def _grid(levels: Mapping[str, Column], settings: pd.DataFrame) -> dict[str, Column]:
+    """Combinations of the levels with the rows of `settings`."""
+    sizes = [*map(len, levels.values()), len(settings) if len(settings.columns) else 1]
+    if math.prod(sizes) <= _MOST or not levels:
         picks = np.indices(sizes).reshape(len(sizes), -1)
     else:
+        rng = np.random.default_rng(0)
         # The best conditions mostly lie at the ends of their ranges, so two thirds of the draws go there.
-        draws = np.random.default_rng(0).uniform(-1, 2, (len(sizes), _MOST)).clip(0, 1)
+        draws = np.vstack([rng.uniform(-1, 2, (len(levels), _MOST)).clip(0, 1), rng.random(_MOST)])
         picks = np.unique(np.rint(draws * (np.array(sizes)[:, None] - 1)).astype(np.intp), axis=1)
-    return {name: values[pick] for (name, values), pick in zip(levels.items(), picks, strict=True)}
+    ranged = {name: values[pick] for (name, values), pick in zip(levels.items(), picks, strict=False)}
+    return ranged | {str(name): settings[name].to_numpy()[picks[-1]] for name in settings}
 
 
 def _feasible(campaign: Campaign, models: Sequence[Correlation]) -> Campaign:

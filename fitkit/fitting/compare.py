@@ -11,7 +11,7 @@ from fitkit.correlations.catalogue import built_in
 from fitkit.correlations.correlation import Correlation
 from fitkit.data.campaign import Campaign
 from fitkit.errors import FitError, FitkitError, InputError, MissingQuantityError, listing
-from fitkit.fitting.binding import Binding, applicable_form
+from fitkit.fitting.binding import Binding, applicable_form, has_inputs
 from fitkit.fitting.fit import fit
 from fitkit.fitting.options import Options
 from fitkit.fitting.ranking import rank
@@ -68,8 +68,7 @@ def compare(
 ) -> Comparison:
     """Compare `models`, or every built-in correlation that the data allow."""
     attempts = _Attempts(campaigns, named=models is not None)
-    forms = (applicable_form(model, list(campaigns)) for model in models or built_in().values())
-    candidates = list({form.name: form for form in forms}.values())
+    candidates = _named_apart([applicable_form(model, campaigns) for model in models or built_in().values()])
     # Uncertainties would weigh the rows differently for each model.
     options = replace(options, uncertainties="ignore")
 
@@ -78,7 +77,7 @@ def compare(
         if not refit and not published_predictions(rows):
             unknown = listing(constant.name for constant in model.constants if constant.published is None)
             raise MissingQuantityError(f"{model.name} has no published value for {unknown}. Pass --refit.")
-        if refit and model.fallback:
+        if refit and model.fallback and has_inputs(model.fallback, campaigns):
             raise MissingQuantityError(
                 f"{model.name} takes the measured q as an input, so its errors cannot be ranked against "
                 f"predictions. {model.fallback.name} is the same law as a prediction."
@@ -91,7 +90,7 @@ def compare(
         shared = {rows.model.name: _shared_rows(rows, pooled, campaigns) for rows in pooled}
         fits = attempts.each([rows.model for rows in pooled], lambda m: _refit(m, shared[m.name], options))
         pooled = [gather(found.model, found.data, options) for found in fits]
-        ranking, notes = rank(fits, [rows.bindings[0].family[0] for rows in pooled])
+        ranking, notes = rank(fits, [rows.bindings[0].judged_on for rows in pooled])
         fits.sort(key=lambda found: list(ranking["model"]).index(found.model.name))
         parts = [
             (f.errors, f.points, f.units, [_credited(f, text, pooled) for text in f.warnings]) for f in fits
@@ -126,6 +125,16 @@ def compare(
     )
 
 
+def _named_apart(models: Sequence[Correlation]) -> list[Correlation]:
+    """Each model once. Different functions may share a name, and are then numbered."""
+    by_name: dict[str, Correlation] = {}
+    for number, model in enumerate(models, 1):
+        is_namesake = model.name in by_name and model.formula is None and not model.built_in
+        name = f"{model.name} ({number})" if is_namesake else model.name
+        by_name[name] = replace(model, name=name) if is_namesake else model
+    return list(by_name.values())
+
+
 def _as_published(rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame, Mapping[str, str | None], list[str]]:
     predictions = published_predictions(rows)
     errors, sentences = error_table(rows, predictions)
@@ -138,7 +147,7 @@ def _total_e3(errors: pd.DataFrame) -> float:
 
 def _shared_rows(rows: Rows, pooled: Sequence[Rows], campaigns: Sequence[Campaign]) -> list[Campaign]:
     """The rows that every model of the same measured quantity can use."""
-    rivals = [other for other in pooled if other.bindings[0].family == rows.bindings[0].family]
+    rivals = [other for other in pooled if other.bindings[0].judged_on == rows.bindings[0].judged_on]
     shared = []
     for index in range(len(campaigns)):
         own = rows.campaigns[index]

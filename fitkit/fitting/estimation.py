@@ -84,8 +84,8 @@ class Estimation:
             self.uncertainties == "absolute" and self.problem.loss == "squares" and not self.problem.offsets
         )
 
-    def ordinary_covariance(self) -> tuple[Floats, float]:
-        """The covariance if rows are independent, in the coordinates of `basis`, and its degrees of freedom."""
+    def ordinary_root(self) -> tuple[Floats, float]:
+        """R such that R.T @ R is the covariance if rows are independent, and its degrees of freedom."""
         problem = self.problem
         plain = replace(problem, loss="squares", root_weights=None)
         residuals, jacobian = plain.linearise(self.theta)
@@ -106,7 +106,7 @@ class Estimation:
         weights = 1.0 if problem.root_weights is None else problem.root_weights**2
         basis = self.linear.root_inverse @ jacobian
         spread = np.linalg.solve((basis * weights) @ basis.T, basis * weights)
-        return variance * spread @ spread.T, dof
+        return np.sqrt(variance) * np.linalg.qr(spread.T, mode="r") @ self.linear.root_inverse, dof
 
 
 def estimate(rows: Rows, options: Options) -> Estimation:
@@ -158,7 +158,8 @@ def estimate(rows: Rows, options: Options) -> Estimation:
 def residual_kind(rows: Rows, asked: Residual | None) -> Residual:
     """The residual to use: by default log where every measured value is positive, otherwise absolute."""
     if asked is None:
-        return "log" if (rows.measured > 0).all() else "absolute"
+        is_logarithm = rows.model.output.startswith(("log(", "log10("))
+        return "log" if (rows.measured > 0).all() and not is_logarithm else "absolute"
     unfit = rows.measured <= 0 if asked == "log" else rows.measured == 0
     if asked != "absolute" and unfit.any():
         raise InputError(

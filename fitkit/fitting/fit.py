@@ -33,7 +33,7 @@ def fit(model: Correlation, campaigns: Sequence[Campaign], options: Options) -> 
     """Fit `model` to the pooled campaigns."""
     if options.intervals == "posterior":
         require_emcee(options)
-    rows = gather(applicable_form(model, list(campaigns)), campaigns, options)
+    rows = gather(applicable_form(model, campaigns), campaigns, options)
     with one_thread():
         return _describe(estimate(rows, options), options)
 
@@ -127,6 +127,9 @@ def _estimates(
         name: Estimate(None, d.unit, None, None, d.published, False, d.meaning)
         for name, (d, _) in targets.unknown.items()
     }
+    # What follows from a constant's arbitrary value is unknown.
+    arbitrary = solved.linear.cannot_see(np.nan_to_num(targets.gradients()))
+    values[len(layout.names) :][arbitrary[len(layout.names) :]] = np.nan
     for index, formula in enumerate(targets.formulas, len(layout.names)):
         d = formula.derived
         fixed = Estimate(known(values[index]), d.unit, None, None, d.published, False, d.meaning)
@@ -136,16 +139,16 @@ def _estimates(
 
 def _predictor(solved: Estimation, intervals: Intervals, fluids: tuple[str, ...]) -> Predictor:
     rows, linear = solved.rows, solved.linear
-    covariance, dof = intervals.curve_covariance()
+    root, dof = intervals.curve_root()
     values, gradient = solved.problem.curve.values_and_gradient(solved.theta)
     with np.errstate(all="ignore"):
         distances = linear.root_inverse @ (
             gradient if solved.problem.kind == "absolute" else gradient / values
         )
-        leverage = linear.root_inverse.T @ linear.root_inverse / np.sum(distances**2, axis=0).max()
+        leverage = linear.root_inverse / np.linalg.norm(distances, axis=0).max()
     return Predictor(
         solved.parameters.names,
-        covariance,
+        root,
         float(dof) if np.isfinite(dof) else None,
         linear.blind,
         linear.scales,

@@ -57,8 +57,8 @@ def health(fit: Estimation, by_campaign: bool) -> tuple[Health, list[str]]:
         )
     if fit.dof < 1 and not fit.scale_is_given:
         sentences.append(
-            f"{count(len(fit.rows), 'row')} for {count(fit.linear.rank, 'constant')} leave no scatter to judge "
-            "by, so the uncertainty is unknown."
+            f"With {count(len(fit.rows), 'row')} for {count(fit.linear.rank, 'constant')} there is no scatter "
+            "to judge by, so the uncertainty is unknown."
         )
     return flags, sentences
 

@@ -57,8 +57,8 @@ class Intervals:
             end[: len(fit.theta)] = end[: len(fit.theta)].clip(fit.problem.lower, fit.problem.upper)
         return replace(found, stderr=np.where(unknown | pinned, np.nan, found.stderr), low=low, high=high)
 
-    def curve_covariance(self) -> tuple[Floats, float]:
-        """The first-order covariance of the constants, for bands about the curve, and its degrees of freedom.
+    def curve_root(self) -> tuple[Floats, float]:
+        """A root of the constants' first-order covariance, for bands about the curve, and its degrees of freedom.
 
         A covariance of refitted constants would not do: they lie along a curved valley, and a band made
         from it would be far wider than the refitted curves' own spread.
@@ -67,15 +67,14 @@ class Intervals:
         if not fit.converged or not fit.linear.rank:
             return np.full((len(fit.theta),) * 2, np.nan), np.nan
         if not self.by_campaign:
-            covariance, dof = fit.ordinary_covariance()
-            return root.T @ covariance @ root, dof
+            return fit.ordinary_root()
         typical = np.unique(np.linspace(0, len(fit.rows) - 1, 15).astype(np.intp))
         directions = root @ fit.problem.curve.take(typical).values_and_gradient(fit.theta)[1]
         found = np.array([self._calibration.along(direction) for direction in directions.T])
         found = found[np.isfinite(found).all(axis=1)]
         lost = np.isnan(self.held_out.thetas[:, ~fit.linear.undetermined]).any()
         bias, dof = np.median(found, axis=0) if len(found) and not lost else (np.nan, np.nan)
-        return bias**2 * root.T @ self._calibration.covariance() @ root, float(dof)
+        return bias * self._calibration.covariance_root() @ root, float(dof)
 
     def _by_method(self) -> Spread:
         fit, targets = self._fit, self.targets
@@ -83,10 +82,12 @@ class Intervals:
             return bootstrap(fit, targets, self._options)
         if self.method == "posterior":
             return posterior(fit, targets, self._options.seed)
-        if self.by_campaign:
-            first_order = jackknife(fit, targets, self.held_out, self._calibration)
-        else:
+        if not self.by_campaign:
             first_order = self._from_covariance()
+        else:
+            # Refits that stick to a bound would make the profile's threshold too low.
+            unbounded = self.method == "profile" and bool(fit.at_bound.any())
+            first_order = jackknife(fit, targets, self.held_out, self._calibration, linearised=unbounded)
         if self.method == "profile":
             return profile(fit, targets, first_order)
         if len(fit.rows) * len(fit.theta) <= _MOST_CHECKED and (names := misleading(fit, first_order)):
@@ -98,9 +99,8 @@ class Intervals:
 
     def _from_covariance(self) -> Spread:
         fit = self._fit
-        covariance, dof = fit.ordinary_covariance()
-        directions = fit.linear.root_inverse @ self.targets.gradients()
-        stderr = np.sqrt(np.sum(directions * (covariance @ directions), axis=0))
+        root, dof = fit.ordinary_root()
+        stderr = np.linalg.norm(root @ self.targets.gradients(), axis=0)
         value, reach = self.targets.values(fit.theta[None])[0], student(dof) * stderr
         spread = Spread(stderr, value - reach, value + reach, diagnostics={"dof": dof})
         if fit.has_campaigns:

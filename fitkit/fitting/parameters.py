@@ -78,7 +78,9 @@ def choose(model: Correlation, options: Options, per: Mapping[str, Column]) -> P
         )
     constants = tuple(entry[0] for entry in entries)
     start, lower, upper = np.array([entry[1:] for entry in entries], dtype=float).T
-    guessed = np.array([c.published is None and c.name not in options.start for c in constants])
+    guessed = np.array(
+        [c.published is None and c.start == 1 and c.name not in options.start for c in constants]
+    )
     return Parameters(tuple(names), constants, slots, start, lower, upper, guessed, fixed)
 
 

@@ -13,9 +13,10 @@ from fitkit.data.campaign import Campaign, Origin
 from fitkit.errors import FitError, InputError
 from fitkit.files import plain
 from fitkit.fitting.bands import curve_on
-from fitkit.fitting.binding import Binding, applicable_form
+from fitkit.fitting.binding import Binding, has_inputs
 from fitkit.fitting.candidates import candidates
 from fitkit.fitting.estimation import Estimation, estimate
+from fitkit.fitting.noise import expected_sigma
 from fitkit.fitting.options import Options
 from fitkit.fitting.predict import follow
 from fitkit.fitting.rows import gather, pooled_origin
@@ -67,13 +68,15 @@ class _Knowledge:
         self.variance = (
             1.0 if fit.scale_is_given else float(residuals @ residuals) / fit.dof if fit.dof else np.nan
         )
-        self.noise = typical * self.variance**0.5
         curve = curve_on(
             model, fit.parameters.names, fit.parameters.fixed, options.per, where, self.binding.inputs()
         )
         self.values, gradient = curve.values_and_gradient(theta)
+        sigma = expected_sigma(problem, fit.rows, theta, self.binding, curve)
+        self.noise = sigma * self.variance**0.5
         with np.errstate(all="ignore"):
-            slopes = (gradient if problem.kind == "absolute" else gradient / self.values) / typical
+            slopes = (gradient if problem.kind == "absolute" else gradient / self.values) / sigma
+            offset = typical / sigma
         self.usable = np.isfinite(slopes).all(axis=0) & np.isfinite(self.values)
         slopes = np.where(self.usable, slopes, 0.0)
         self._scales = np.sqrt(np.mean(jacobian**2, axis=1) + np.mean(slopes**2, axis=1))
@@ -83,7 +86,9 @@ class _Knowledge:
         if effects and effects.between:
             self._information = np.pad(self._information, (0, 1))
             self._information[-1, -1] = 1.0
-            self.slopes = np.vstack([self.slopes, np.full(len(where), effects.between / effects.within)])
+            self.slopes = np.vstack(
+                [self.slopes, np.where(self.usable, offset, 0.0) * effects.between / effects.within]
+            )
 
     def covariance(self, chosen: Sequence[int]) -> Floats:
         added = self.slopes[:, list(chosen)]
@@ -100,7 +105,7 @@ class _Knowledge:
         """The factor by which each candidate would shrink the determinant of the constants' covariance."""
         gain = 1 + self._spread(chosen)
         if len(self.slopes) > len(self._scales):
-            gain /= 1 + self.slopes[-1, 0] ** 2 / (1 + len(chosen) * self.slopes[-1, 0] ** 2)
+            gain /= 1 + self.slopes[-1] ** 2 / (1 + np.sum(self.slopes[-1, list(chosen)] ** 2))
         return gain
 
     def misfit(self, chosen: Sequence[int], gaps: Floats) -> Floats:
@@ -121,7 +126,7 @@ def plan(
     """With one model, a D-optimal plan. With two, the plan on which the wrong one would fit worst."""
     if not 1 <= points <= MOST_POINTS:
         raise InputError(f"--points must be from 1 to {MOST_POINTS}, not {points}.")
-    fits = [estimate(gather(applicable_form(model, list(data)), data, options), options) for model in models]
+    fits = [estimate(gather(_as_prediction(model, data), data, options), options) for model in models]
     if failed := [fit.rows.model.name for fit in fits if not fit.converged]:
         raise FitError(
             f"The fit of {failed[0]} did not converge, so nothing can be planned. Try other starts."
@@ -180,14 +185,27 @@ def plan(
     )
 
 
+def _as_prediction(model: Correlation, data: Sequence[Campaign]) -> Correlation:
+    """The form of a model whose inputs can all be set before measuring."""
+    if model.fallback and has_inputs(model.fallback, data):
+        return model.fallback
+    binding = Binding(model, data[0])
+    if answer := set(binding.answer_in_inputs()) - set(binding.input_names):
+        raise InputError(
+            f"{model.name}'s inputs are derived from the measured {min(answer)}, so they cannot be set."
+        )
+    return model
+
+
 def _gaps(first: _Knowledge, second: _Knowledge) -> Floats:
     """How far the other model's predictions lie from each model's, in the scatter of the better of the two."""
     models = first.fit.rows.model, second.fit.rows.model
-    if models[0].name == models[1].name or first.binding.family != second.binding.family:
+    if models[0].name == models[1].name or first.binding.judged_on != second.binding.judged_on:
         raise InputError(
             f"{models[0].name} and {models[1].name} must be two models of one measured quantity."
         )
-    if not min(first.noise, second.noise) > 0:
+    noise = min(first.noise, second.noise, key=np.nanmedian) if first.variance > 0 < second.variance else None
+    if noise is None:
         raise InputError("The data leave no scatter to judge a difference by. Add rows, or fix a constant.")
     is_absolute = first.fit.problem.kind == "absolute"
     theirs = second.values
@@ -196,9 +214,7 @@ def _gaps(first: _Knowledge, second: _Knowledge) -> Floats:
             raise InputError("These models predict different quantities, so they need --residual log.")
         theirs = follow(second.binding, theirs, models[0].output)
     with np.errstate(all="ignore"):
-        gap = (theirs - first.values if is_absolute else np.log(theirs / first.values)) / min(
-            first.noise, second.noise
-        )
+        gap = (theirs - first.values if is_absolute else np.log(theirs / first.values)) / noise
     return np.array([gap, -gap])
 
 

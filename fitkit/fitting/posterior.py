@@ -65,15 +65,15 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
     """Sample until the chains pass their checks; if they never do, the uncertainty is unknown."""
     import emcee
 
-    covariance, _ = fit.ordinary_covariance()
-    if len(fit.linear.blind) or not np.trace(covariance) > 0 or 1 < len(fit.rows.cluster_names) < 4:
+    root, _ = fit.ordinary_root()
+    if len(fit.linear.blind) or not np.linalg.norm(root) > 0 or 1 < len(fit.rows.cluster_names) < 4:
         return unknown_spread(
             targets.count,
             "With flat priors these data give no proper posterior: it needs every constant determined, some "
             "scatter, and one campaign or at least four. Fix a constant, or use another --intervals.",
         )
     rng = np.random.default_rng(seed)
-    start = _starts(fit, covariance, rng)
+    start = _starts(fit, root, rng)
     offsets = fit.problem.offsets
     density = _LogPosterior(
         fit.problem.standardised(), offsets.shape if offsets else None, fit.scale_is_given
@@ -113,11 +113,10 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
     return Spread(draws.std(axis=0), low, high, [note], [], diagnostics, samples)
 
 
-def _starts(fit: Estimation, covariance: Floats, rng: np.random.Generator) -> Floats:
+def _starts(fit: Estimation, root: Floats, rng: np.random.Generator) -> Floats:
     """A small cloud about the solution, folded back inside the bounds."""
     problem, walkers = fit.problem, max(32, 6 * len(fit.theta))
-    draws = rng.normal(size=(walkers, len(covariance))) @ np.linalg.cholesky(covariance).T
-    cloud = fit.theta + 0.1 * draws @ fit.linear.root_inverse
+    cloud = fit.theta + 0.1 * rng.normal(size=(walkers, len(root))) @ root
     cloud = (2 * cloud.clip(problem.lower, problem.upper) - cloud).clip(problem.lower, problem.upper)
     if problem.offsets is None:
         return np.asarray(cloud)

@@ -86,7 +86,8 @@ def predict(
     table.attrs = {
         "model": model.name,
         "origin": campaign.origin,
-        "constants": f"refitted to {fit.origin} data" if fit else "given" if constants else "published",
+        "constants": "refitted" if fit else "given" if constants else "published",
+        "constants_origin": fit.origin if fit else None,
         "units": units
         | {f"{name}_{edge}": units[name] for name in (*followers, model.output) for edge in edges},
         "warnings": warnings,

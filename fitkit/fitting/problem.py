@@ -23,6 +23,7 @@ class Wobble:
     moves by `stretch` times the difference between the curves `above` and `below`.
     """
 
+    name: str
     measured: Floats
     stretch: Floats
     above: Curve | None = None
@@ -30,7 +31,7 @@ class Wobble:
 
     def take(self, rows: Ints) -> "Wobble":
         curves = (curve and curve.take(rows) for curve in (self.above, self.below))
-        return Wobble(self.measured[rows], self.stretch[rows], *curves)
+        return Wobble(self.name, self.measured[rows], self.stretch[rows], *curves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,7 @@ class Problem:
         if not self.wobbles:
             return np.ones(self.size)
         with np.errstate(all="ignore"):
-            moves = (self._move(wobble, theta) for wobble in self.wobbles)
+            moves = (self.move(wobble, theta) for wobble in self.wobbles)
             return np.sqrt(sum((move**2 for move in moves), np.full(self.size, self.floor**2)))
 
     def residuals(self, theta: Floats) -> Floats:
@@ -162,7 +163,8 @@ class Problem:
             return -1 / predicted
         return -self._reciprocal if self.kind == "relative" else np.array(-1.0)
 
-    def _move(self, wobble: Wobble, theta: Floats) -> Floats:
+    def move(self, wobble: Wobble, theta: Floats) -> Floats:
+        """How far one standard uncertainty of a column moves each residual."""
         if wobble.above is None or wobble.below is None:
             return wobble.measured
         above, below = wobble.above.values(theta), wobble.below.values(theta)
@@ -178,7 +180,7 @@ class Problem:
                     curve.values_and_gradient(theta) for curve in (wobble.above, wobble.below)
                 )
                 change = da - db if self.kind == "absolute" else da / a - db / b
-                gradient -= 2 * self._move(wobble, theta) * wobble.stretch * change
+                gradient -= 2 * self.move(wobble, theta) * wobble.stretch * change
         return gradient
 
     def _weigh(self, values: Floats) -> Floats:

@@ -51,7 +51,7 @@ def _rank_rivals(fits: list[Fit]) -> list[dict[str, Any]]:
             "AICc": criteria[index],
             "delta_AICc": criteria[index] - least,
             "within_noise": (
-                _within_noise((squares[index] - squares[order[0]])[rows], clusters, scores[order[0]])
+                _within_noise(squares[index, rows], squares[order[0], rows], clusters)
                 if place > 1 and np.isfinite(scores[index])
                 else None
             ),
@@ -77,19 +77,27 @@ def _aicc(fit: Fit) -> float:
     return float(n * np.log(squares / n) + 2 * k + 2 * k * (k + 1) / (n - k - 1))
 
 
-def _within_noise(differences: Floats, clusters: Any, best: float) -> bool:
-    """A paired test at 5 % on the held-out squared errors, with a jackknife over campaigns (or rows)."""
+def _within_noise(squares: Floats, best: Floats, clusters: Any) -> bool:
+    """A paired test at 5 % on the held-out squared errors, with a jackknife over campaigns (or rows).
+
+    It is on the logarithm of their ratio. On their difference, a poor model's worst rows would inflate the
+    standard error as fast as the lead.
+    """
     units = pd.factorize(clusters)[0]
     if not units.any():
-        units = np.arange(len(differences))
-    sizes, sums = np.bincount(units), np.bincount(units, differences)
-    if len(sizes) < 2 or differences.mean() <= 1e-6 * best**2:
+        units = np.arange(len(squares))
+    sizes = np.bincount(units)
+    # Errors under 1e-10 are rounding.
+    sums = np.array([np.bincount(units, errors + 1e-20) for errors in (squares, best)])
+    totals = sums.sum(axis=1, keepdims=True)
+    lead = float(np.log(totals[0, 0] / totals[1, 0]))
+    if len(sizes) < 2 or lead <= 1e-5:
         return True
-    without = (sums.sum() - sums) / (sizes.sum() - sizes)
-    stderr = np.sqrt((len(sizes) - 1) * without.var())
+    others = np.maximum(totals - sums, 1e-16 * totals)
+    stderr = np.sqrt((len(sizes) - 1) * np.log(others[0] / others[1]).var())
     # A few large campaigns count for less than their number.
     dof = max(sizes.sum() ** 2 / np.sum(sizes**2) - 1, 1)
-    return bool(differences.mean() <= student(dof) * stderr)
+    return bool(lead <= student(dof) * stderr)
 
 
 def _verdict(ranked: list[dict[str, Any]], quantity: str) -> str:

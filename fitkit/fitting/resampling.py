@@ -53,12 +53,17 @@ def jackknife_calibration(fit: Estimation) -> Calibration:
     return Calibration(fit, fit.problem.clusters % MOST_FOLDS, 1 - np.eye(total), (total - 1) / total)
 
 
-def jackknife(fit: Estimation, targets: Targets, held_out: HeldOut, calibration: Calibration) -> Spread:
+def jackknife(
+    fit: Estimation, targets: Targets, held_out: HeldOut, calibration: Calibration, *, linearised: bool
+) -> Spread:
     """Intervals from how the constants move as each campaign is left out."""
     replicates, value = targets.values(held_out.thetas), targets.values(fit.theta[None])[0]
     total = len(replicates)
     with np.errstate(invalid="ignore"):
         stderr = np.sqrt((total - 1) * replicates.var(axis=0))
+    if linearised:
+        moves = calibration.covariance_root() @ fit.linear.root_inverse @ targets.gradients()
+        stderr = np.where(np.isnan(stderr), np.nan, np.linalg.norm(moves, axis=0))
     bias, dof = _calibrate(fit, targets, calibration)
     reach = student(dof) * bias * stderr
     mend = "Try --bootstrap, or pass --intervals covariance, which ignores campaign bias."

@@ -72,14 +72,15 @@ class Scatter:
 class Predictor:
     """What `predict` needs beside the constants. The matrices follow the order of `names`.
 
-    `covariance` is first-order, allows for campaign bias where the fit did, and has `dof` degrees of freedom
-    (None: known exactly). A prediction whose gradient has a part along a row of `blind` has no known
-    uncertainty. `leverage` measures the distance from the data: no fitted row exceeds 1 in it.
-    `ranges` are SI, and `units` gives each input's unit in the fitted data (None where it had none).
+    The covariance is `root.T @ root`; the root keeps the digits that it would lose. It is first-order, allows
+    for campaign bias where the fit did, and has `dof` degrees of freedom (None: known exactly). A prediction
+    whose gradient g has a part along a row of `blind` has no known uncertainty. |`leverage` @ g| measures the
+    distance from the data, and is at most 1 for the fitted rows. `ranges` are SI, and `units` gives the
+    inputs' and the output's units in the fitted data (None where there was none).
     """
 
     names: tuple[str, ...]
-    covariance: Floats
+    root: Floats
     dof: float | None
     blind: Floats
     scales: Floats
@@ -87,6 +88,10 @@ class Predictor:
     ranges: Mapping[str, tuple[float, float]]
     fluids: tuple[str, ...]
     units: Mapping[str, str | None]
+
+    @property
+    def covariance(self) -> Floats:
+        return self.root.T @ self.root
 
 
 @dataclass(frozen=True)

@@ -234,6 +234,11 @@ def _doubts(model: Correlation, bindings: Sequence[Binding]) -> list[str]:
     if len({campaign.origin for campaign in campaigns}) > 1:
         doubts.append(f"Origins are mixed: {listing(f'{c.name} is {c.origin}' for c in campaigns)}.")
     doubts += [*(f"{model.name}: {caveat}" for caveat in model.caveats)]
+    if bindings[0].is_transformed:
+        measured = listing(bindings[0].measured_names)
+        doubts.append(
+            f"E1, E2 and E3 are errors of {model.output}, not of {measured}. For those, solve for it."
+        )
     for binding in bindings:
         campaign = binding.campaign
         doubts += campaign.warnings

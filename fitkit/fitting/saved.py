@@ -80,11 +80,11 @@ def _restore(content: dict[str, Any], model: Correlation) -> Fit:
     size = len([parameters[name] for name in names])
     predictor = Predictor(
         names,
-        np.array(saved["covariance"], dtype=float).reshape(size, size),
+        np.array(saved["root"], dtype=float).reshape(-1, size),
         saved["dof"],
         np.array(saved["blind"], dtype=float).reshape(-1, size),
         np.array(saved["scales"], dtype=float).reshape(size),
-        np.array(saved["leverage"], dtype=float).reshape(size, size),
+        np.array(saved["leverage"], dtype=float).reshape(-1, size),
         _with_tuples(saved["ranges"]),
         tuple(saved["fluids"]),
         saved["units"],

@@ -64,7 +64,8 @@ class Deriver:
     ) -> None:
         self.columns, self.size, self.label = columns, size, label
         self.place = place or (lambda position: f"{label}, row {position + 1}")
-        is_single_phase = "dT" not in columns and ("Nu" in columns or {"T_w", "T_b"} <= set(columns))
+        has_bulk = "T_w" in columns and ("T_b" in columns or "dT_sub" in columns)
+        is_single_phase = "dT" not in columns and ("Nu" in columns or has_bulk)
         self.reference: Reference = reference or ("bulk" if is_single_phase else "saturation")
         self._unitless = unitless
         self._routes = routes(frozenset(columns) & frozenset(QUANTITIES), self.reference)
@@ -122,8 +123,13 @@ class Deriver:
 
     def assumptions(self, *names: str) -> list[str]:
         """What was assumed on the way to `names`, as sentences."""
-        rules = (self._routes[name] for name in self.steps(*names) if name in self._routes)
-        return list(dict.fromkeys(rule.assumes for rule in rules if rule.assumes))
+        rules = [self._routes[name] for name in self.steps(*names) if name in self._routes]
+        sentences = [rule.assumes for rule in rules if rule.assumes]
+        if any(rule.reference for rule in rules) and all(map(self.has, ("T_w", "T_b"))):
+            sentences.append(
+                f"h is based on the difference between the wall and the {self.reference} temperature."
+            )
+        return list(dict.fromkeys(sentences))
 
     def property_sources(self, *names: str) -> dict[str, dict[str, str]]:
         """For each property behind `names`, its source by fluid: a library, or "column" for all."""

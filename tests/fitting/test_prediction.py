@@ -124,3 +124,32 @@ def test_a_column_that_gained_a_unit_is_refused(line):
 def test_constants_from_simulated_data_say_so():
     with pytest.warns(fitkit.FitkitWarning, match="SIMULATED"):
         fitkit.predict(fitkit.fit("imura", "monde-simulated"), "monde-printed")
+
+
+def test_a_band_keeps_its_digits_far_from_the_origin(line):
+    far = line.assign(x=line.x + 1e8)
+    near, shifted = (fitkit.predict(fitkit.fit(data=data, **LINE), data) for data in (line, far))
+    assert (shifted.y_confidence_high - shifted.y).to_numpy() == approx(
+        (near.y_confidence_high - near.y).to_numpy(), rel=1e-5
+    )
+
+
+def test_a_formula_in_a_files_own_headers_predicts_from_the_quantities():
+    data = pd.DataFrame({"pressure [bar]": [1, 4, 9], "CHF [kW/m2]": [100, 200, 300]})
+    result = fitkit.fit("CHF = a*pressure**b", data)
+    assert fitkit.predict(result, set={"P": "2.25 bar"}).CHF[0] == approx(150e3)
+
+
+def test_a_formula_for_nu_takes_h_from_the_bulk_as_the_built_in_does():
+    state = {
+        "fluid": "Water",
+        "P": "1 bar",
+        "D": "10 mm",
+        "G": "1000 kg/m2s",
+        "dT_sub": "30 K",
+        "T_w": "380 K",
+    }
+    own, built_in = (
+        fitkit.predict(m, set=state).q[0] for m in ("Nu = 0.023*Re**0.8*Pr**0.4", "dittus-boelter")
+    )
+    assert own == approx(built_in)

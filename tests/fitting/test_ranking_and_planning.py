@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import fitkit
+from benchmarks import coverage
 
 
 def test_the_true_law_ranks_first_and_its_twin_is_within_the_noise(labs):
@@ -93,3 +94,68 @@ def test_a_bad_range_is_refused(cli, text, said):
     run = cli("plan", "monde-simulated", "--model", "imura", "--range", text)
     assert run.status == 2
     assert said in run.err
+
+
+def test_errors_of_a_logarithm_are_not_ranked_against_errors_of_the_value(labs):
+    result = fitkit.compare(
+        labs.assign(Phi=labs.Phi * 100), ["imura", "log(Phi) = a + 0*rho_ratio"], refit=True
+    )
+    assert dict(zip(result.ranking.measured, result.ranking["rank"], strict=True)) == {
+        "q_c": 1,
+        "log(Phi)": 1,
+    }
+    assert any("errors of log(Phi), not of Phi" in text for text in result.warnings)
+
+
+def test_an_enormous_lead_is_beyond_the_noise():
+    data = scattered(np.random.default_rng(8), np.geomspace(1, 30, 120), lambda x: x**2.5).assign(
+        rig=np.arange(120) // 15
+    )
+    ranking = fitkit.compare(data, ["y = a*x**b", "y = a*x"], refit=True, campaign="rig").ranking
+    assert ranking.within_noise.tolist() == [None, False]
+
+
+def test_functions_of_one_name_are_all_compared(line):
+    models = [lambda x, a: a * x, lambda x, a, b: a + b * x]
+    assert fitkit.compare(line, models, output="y", refit=True).ranking.model.tolist() == [
+        "<lambda> (2)",
+        "<lambda>",
+    ]
+
+
+def test_film_laws_are_ranked_on_a_figure_of_their_own_groups():
+    reynolds = np.geomspace(8, 200, 20)
+    data = pd.DataFrame(
+        {"Re_film": reynolds, "Nu_star": 1.47 / np.cbrt(reynolds) * np.resize([0.99, 1.01], 20)}
+    )
+    assert set(fitkit.compare(data, refit=True).ranking.model) == {"nusselt-film", "uehara-wavy"}
+
+
+def test_a_plan_allows_for_the_uncertainty_of_a_small_dt():
+    data = coverage.condensation(np.random.default_rng(3))
+    options = {"model": "h = a*dT**n", "start": {"a": 2000, "n": -0.2}}
+    plan, before = (
+        fitkit.plan(data=data, ranges={"dT": "0.001:2 K"}, **options),
+        fitkit.fit(data=data, **options),
+    )
+    dT, n = np.r_[data["dT [K]"], plan.rows.dT], before.constants["n"]
+    design = np.column_stack([np.ones(len(dT)), np.log(dT)]) / np.hypot(0.03, (1 + n) * 0.02 / dT)[:, None]
+    now, then = (np.linalg.inv(rows.T @ rows)[1, 1] ** 0.5 for rows in (design[:30], design))
+    assert plan.rows.dT.min() > 0.02
+    assert plan.gain["n"]["expected_stderr"] / plan.gain["n"]["stderr"] == approx(then / now, rel=0.02)
+
+
+def test_a_plan_never_sets_what_is_to_be_measured():
+    assert "q" not in fitkit.plan("nusselt", "ohira-simulated", against="uehara-wavy").rows
+
+
+def test_a_plan_keeps_the_users_own_properties():
+    data = pd.DataFrame(
+        {"fluid": "Water", "P [bar]": [1, 2, 3], "sigma [N/m]": 0.02, "q_c [MW/m^2]": [1, 1.3, 1.5]}
+    )
+    planned = fitkit.plan("kutateladze-chf", data, ranges={"P": "1 bar"}).rows["predicted q_c"][0]
+    assert planned == approx(fitkit.fit("kutateladze-chf", data).points.refitted[0])
+    with pytest.raises(fitkit.InputError, match="own sigma"):
+        fitkit.plan(
+            "kutateladze-chf", data.assign(**{"sigma [N/m]": [0.03, 0.02, 0.01]}), ranges={"P": "5 bar"}
+        )

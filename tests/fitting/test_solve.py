@@ -1,5 +1,7 @@
 """The solve and its health flags, with the traps of lmfit 1.3.4."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -200,3 +202,19 @@ def test_rows_outside_the_range_are_flagged_and_dropped_only_on_request():
 def test_a_misspelt_column_is_pointed_out(labs):
     result = fitkit.fit("Phi = C*rho_ration**0.13", labs)
     assert any("rho_ration is neither" in text and "'rho_ratio'" in text for text in result.warnings)
+
+
+def test_a_function_may_use_math_on_its_constants(line):
+    def y(x, a, b):
+        return math.exp(a) * x ** math.sqrt(b)
+
+    slope, level = np.polyfit(np.log(line.x), np.log(line.y), 1)
+    assert fitkit.fit(y, line).constants == approx({"a": level, "b": slope**2})
+
+
+@pytest.mark.parametrize(
+    ("formula", "said"), [("y = 2*x; y = a*x", "defined before"), ("y = a*pi", "Rename")]
+)
+def test_a_formula_that_would_not_mean_what_it_says_is_refused(line, formula, said):
+    with pytest.raises(fitkit.InputError, match=said):
+        fitkit.fit(formula, line.assign(pi=line.x))

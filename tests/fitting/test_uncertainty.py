@@ -208,3 +208,31 @@ def test_coverage_in_a_quick_simulation(case):
         assert min(shares.values()) < 1
     else:
         assert max(shares.values()) < 0.6
+
+
+def test_a_profile_at_a_bound_with_campaigns_is_one_sided_and_not_narrow(labs):
+    options = {"model": "imura", "data": labs, "campaign": "lab", "intervals": "profile"}
+    free = fitkit.fit(**options).parameters["n"]
+    top = free.value - free.stderr / 10
+    low, high = fitkit.fit(bound={"n": (-1, top)}, **options).parameters["n"].interval
+    assert (low, high) == (approx(free.interval[0], abs=free.stderr / 10), top)
+
+
+def test_a_small_uncertainty_in_a_condition_does_not_become_the_whole_weighting():
+    plain = fitkit.fit("imura", "monde-simulated")
+    result = fitkit.fit("imura", "monde-simulated", set={"u_L": "0.1 mm"})
+    assert result.uncertainties == "partial"
+    assert result.constants == approx(plain.constants, rel=1e-3)
+
+
+def test_an_uncertainty_that_cannot_be_used_is_never_passed_over(labs, line):
+    result = fitkit.fit("imura", labs.assign(**{"q_c [W/m^2]": 1e5, "u_q_c [%]": 5}))
+    assert any("u_q_c is not used" in text for text in result.warnings)
+    with pytest.raises(fitkit.InputError, match="y has no unit"):
+        fitkit.fit(data=line.assign(**{"u_y [mm]": 0.2}), **LINE)
+
+
+def test_an_open_channel_takes_a_percentage_on_its_gap():
+    data = pd.DataFrame({"x [cm]": 10, "gap [mm]": [1, 2, 4, np.inf], "u_gap [%]": 2, "u_q_c [%]": 3})
+    data["q_c [W/cm^2]"] = 1 / (2 + 0.1 * 25 / data["gap [mm]"])
+    assert fitkit.fit("ogata-vertical", data).constants == approx({"C1": 2, "C2": 0.1})
