@@ -210,6 +210,12 @@ def test_codes_stay_text(read):
     assert read("tube,y\n#1,1\n#2,2\n").table["tube"].tolist() == ["#1", "#2"]
 
 
+def test_two_columns_of_whole_numbers_are_not_one_with_decimal_commas(read):
+    table = read("D [mm],L [mm]\n9,180\n3,60\n4,960\n").table
+    assert table.to_dict("list") == {"D": [0.009, 0.003, 0.004], "L": [0.18, 0.06, 0.96]}
+    assert read("L,dT [K]\n9,180\n3,60\n").table.shape == (2, 2)
+
+
 def test_one_column_and_no_header(read):
     assert read("y\n1,5\n2,25\n").table["y"].tolist() == [1.5, 2.25]
     assert read("1, 5\n2, 25\n").table.to_dict("list") == {"x": [1, 2], "y": [5, 25]}

@@ -15,7 +15,7 @@ PINT_NAMES = {
     **dict.fromkeys(("C", "degC"), "delta_degC"),
     **dict.fromkeys(("F", "degF"), "delta_degF"),
     **dict.fromkeys(("lbm", "lbs"), "lb"),
-    **{f"{prefix}cal": f"{prefix}cal_it" for prefix in ("", "k", "M")},
+    **{f"{prefix}cal": f"{prefix}cal_it" for prefix in ("", "m", "k", "M")},
     **{"R": "degR", "Btu": "Btu_it", "kBtu": "kBtu_it", "mil": "thou", "psid": "psi", "Torr": "torr"},
     **{"mmAq": "mmH2O", "inAq": "inH2O", "pct": "percent"},
 }

@@ -67,9 +67,8 @@ def find_head(grid: Grid, reading: Reading) -> Head:
     units: list[str] = []
     for below in () if reading.stored else range(start, first if numeric else len(rows)):
         row = _names(rows[below], below, width, grid)
-        own = [
-            cell if cell != name else "" for cell, name in zip(row, names, strict=True)
-        ]  # Not merged cells.
+        # A header cell merged over two rows comes again here.
+        own = [cell if cell != name else "" for cell, name in zip(row, names, strict=True)]
         if not units and (_is_units(own, numeric) or not any(own)):
             units = [_bare(cell) if n in numeric else "" for n, cell in enumerate(own)]
         elif is_comment(rows[below]):
@@ -157,10 +156,10 @@ def _header_above(
         fits = not grid.texts or sum(map(bool, names)) == width
         is_plain = not is_comment(rows[position])
         is_data = _shares_a_label(names, rows[first:])
-        return (not is_units, not is_data, cover > 0.6 * len(numeric), fits, is_plain, known, cover, position)
+        return (not is_units, cover > 0.6 * len(numeric), fits, not is_data, is_plain, known, cover, position)
 
     best = max(candidates, key=merit, default=None)
-    if best is not None and is_comment(rows[best]) and not all(merit(best)[2:4]):
+    if best is not None and is_comment(rows[best]) and not all(merit(best)[1:3]):
         return None
     return best
 
