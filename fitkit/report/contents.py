@@ -34,13 +34,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A figure of the report. `name` is the stem of its files."""
+    """A figure of the report. `name` is the stem of its files; `source` is the result behind a ready-made figure."""
 
     name: str
     caption: str
     origin: str
     subject: Chart | Figure
     hover: Mapping[str, Any] | None = None
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -198,10 +199,11 @@ def _curves(name: str, curves: "CurveSet") -> Part:
     part.tables = [
         from_frame(slug(title), title, curves.origin, frame) for title, frame in curves.tables.items()
     ]
+    part.files["result.json"] = source = strict_json(curves.to_dict()) + "\n"
     part.pictures = [
-        Picture(stem, caption, curves.origin, figure) for stem, caption, figure in curve_figures(curves)
+        Picture(stem, caption, curves.origin, figure, source=source)
+        for stem, caption, figure in curve_figures(curves)
     ]
-    part.files["result.json"] = strict_json(curves.to_dict()) + "\n"
     return part
 
 

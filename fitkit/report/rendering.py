@@ -22,9 +22,12 @@ _PANELS_A_WORKER = 20
 _MOST_WORKERS, _MOST_POINTS = 4, 500_000
 
 
-def fingerprint(chart: Chart) -> str:
-    """The same for charts that give the same files."""
+def fingerprint(chart: Chart | str) -> str:
+    """The same for charts, or for results as text, that give the same files."""
     digest = hashlib.sha256(_renderer())
+    if isinstance(chart, str):
+        digest.update(chart.encode())
+        return digest.hexdigest()
     digest.update(repr((chart.origin, chart.note)).encode())
     for panel in chart.panels:
         digest.update(repr((panel.x, panel.y, panel.title, panel.square)).encode())

@@ -46,15 +46,14 @@ def build_reports(studies: Mapping[Path, StudyResult], *, in_site: bool) -> dict
         earlier[page] = record.untouched(exports_folder(page))
         pictures = [picture for part in parts[page] for picture in part.pictures]
         fingerprints[page] = {
-            p.name: fingerprint(p.subject) for p in pictures if isinstance(p.subject, Chart)
+            p.name: fingerprint(p.subject if isinstance(p.subject, Chart) else p.source) for p in pictures
         }
         for picture in pictures:
             files = {
                 kind: found for kind in FORMATS if (found := earlier[page].get(f"{picture.name}.{kind}"))
             }
-            if len(files) == len(FORMATS) and fingerprints[page].get(picture.name, "") == record.figures.get(
-                picture.name
-            ):
+            unchanged = fingerprints[page][picture.name] == record.figures.get(picture.name)
+            if unchanged and len(files) == len(FORMATS):
                 rendered[picture] = files
             else:
                 waiting.append(picture)
