@@ -152,11 +152,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--only", default="", help="run the cases whose data or method contain this")
+    parser.add_argument("--cases", type=int, nargs="*", help="the table's lines to run, from 1")
     arguments = parser.parse_args()
     missed = False
     print("| simulated data | method | coverage, % |\n|---|---|---|")
-    for case in (case for case in CASES if arguments.only in f"{case.data} {case.method}"):
+    for case in [CASES[line - 1] for line in arguments.cases] if arguments.cases else CASES:
         shares = coverage(case, arguments.repeats, arguments.jobs)
         outside = case.assumptions_hold and not all(0.92 <= share <= 0.98 for share in shares.values())
         missed |= outside

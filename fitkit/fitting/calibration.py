@@ -68,13 +68,15 @@ def _critical_value(shares: Floats, ties: Floats) -> float:
     """
     from scipy.optimize import brentq
 
-    logs, step = np.linspace(-20, 20, 401, retstep=True)
-    t = 2j * np.exp(logs)
+    logs, step = np.linspace(-20, 20, 101, retstep=True)
+    t = 2 * np.exp(logs)
 
     def excess(critical: float) -> float:
-        factors = 1 + t[:, None] * critical**2 * shares
-        last = 1 - t * (1 - ties.sum() + (ties / factors).sum(axis=1))
-        characteristic = np.exp(-(np.log(factors).sum(axis=1) + np.log(last)) / 2)
-        return float(0.5 - characteristic.imag.sum() * step / np.pi - LEVEL)
+        slopes = t[:, None] * critical**2 * shares
+        sizes = 1 + slopes**2
+        last = 1 - 1j * t * (1 - ties.sum() + (1 / sizes) @ ties - 1j * (slopes / sizes) @ ties)
+        modulus = np.exp(-np.log(sizes).sum(axis=1) / 4) / np.sqrt(np.abs(last))
+        phase = (np.arctan(slopes).sum(axis=1) + np.angle(last)) / 2
+        return float(0.5 + modulus @ np.sin(phase) * step / np.pi - LEVEL)
 
     return float(brentq(excess, 0.3, 20.0, xtol=1e-8)) if excess(0.3) < 0 else 0.3

@@ -68,7 +68,7 @@ class Intervals:
             return np.full((len(fit.theta),) * 2, np.nan), np.nan
         if not self.by_campaign:
             return fit.ordinary_root()
-        typical = np.unique(np.linspace(0, len(fit.rows) - 1, 15).astype(np.intp))
+        typical = np.unique(np.linspace(0, len(fit.rows) - 1, 7).astype(np.intp))
         directions = root @ fit.problem.curve.take(typical).values_and_gradient(fit.theta)[1]
         found = np.array([self._calibration.along(direction) for direction in directions.T])
         found = found[np.isfinite(found).all(axis=1)]

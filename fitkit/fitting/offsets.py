@@ -73,27 +73,33 @@ class _Sums:
         self.basis = np.add.reduceat(basis * shape, problem.starts, axis=1)
         self.score, self.total = basis @ residuals, float(residuals @ residuals)
 
-    def _information(self, ratio: float) -> Floats:
-        return np.eye(self.rank) - (self.basis * (ratio / (1 + ratio * self.mass))) @ self.basis.T
+    def _information(self, shrink: Floats) -> Floats:
+        return np.eye(self.rank) - (self.basis * shrink[..., None, :]) @ self.basis.T
 
-    def deviance(self, ratio: float) -> float:
-        shrunk = self.residual * ratio / (1 + ratio * self.mass)
-        information, score = self._information(ratio), self.score - self.basis @ shrunk
-        squares = self.total - shrunk @ self.residual - score @ np.linalg.lstsq(information, score)[0]
-        logs = np.log1p(ratio * self.mass).sum() + np.linalg.slogdet(information)[1]
-        return float((self.size - self.rank) * np.log(max(float(squares), 1e-15 * self.total)) + logs)
+    def deviances(self, ratios: Floats) -> Floats:
+        mass = ratios[:, None] * self.mass
+        shrink = ratios[:, None] / (1 + mass)
+        scores = self.score - (shrink * self.residual) @ self.basis.T
+        sizes, vectors = np.linalg.eigh(self._information(shrink))
+        sizes = np.maximum(sizes, 1e-15)
+        explained = np.sum((scores[:, None] @ vectors)[:, 0] ** 2 / sizes, axis=1)
+        squares = np.maximum(self.total - shrink @ self.residual**2 - explained, 1e-15 * self.total)
+        logs = np.log1p(mass).sum(axis=1) + np.log(sizes).sum(axis=1)
+        return np.asarray((self.size - self.rank) * np.log(squares) + logs)
 
     def best_ratio(self) -> float:
-        from scipy.optimize import minimize_scalar
-
-        nearest = np.log(_RATIOS[np.argmin([self.deviance(ratio) for ratio in _RATIOS])])
-        found = minimize_scalar(
-            lambda x: self.deviance(np.exp(x)), bounds=(nearest - 0.8, nearest + 0.8), options={"xatol": 1e-6}
-        )
-        return float(np.exp(found.x)) if found.fun < self.deviance(0.0) else 0.0
+        """A grid search, narrowed four times: the likelihood may have more than one peak."""
+        ratios = _RATIOS
+        for _ in range(5):
+            best = int(np.argmin(deviances := self.deviances(ratios)))
+            ratio = float(ratios[best])
+            ratios = np.geomspace(ratios[max(best - 1, 0)], ratios[min(best + 1, len(ratios) - 1)], 33)
+        return ratio if deviances[best] < self.deviances(np.zeros(1))[0] else 0.0
 
     def freedom(self, ratio: float) -> tuple[float, float]:
         """The degrees of freedom between and within the campaigns that the constants leave."""
         means = self.basis / np.sqrt(self.mass * (1 + ratio * self.mass))
-        used = float(np.sum(means * np.linalg.lstsq(self._information(ratio), means)[0]))
+        used = float(
+            np.sum(means * np.linalg.lstsq(self._information(ratio / (1 + ratio * self.mass)), means)[0])
+        )
         return len(self.mass) - used, self.size - len(self.mass) - (self.rank - used)

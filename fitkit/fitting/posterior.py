@@ -4,31 +4,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.arrays import Floats
+from fitkit.arrays import Floats, Mask
 from fitkit.errors import InputError
 from fitkit.fitting.estimation import Estimation
 from fitkit.fitting.options import Options
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.spread import TAILS, Spread, unknown_spread
 from fitkit.fitting.targets import Targets
+from fitkit.fitting.warm import stepped
 
-_CHUNK, _MOST_STEPS = 500, 20_000
+_WARM_UP, _CHUNK, _MOST_STEPS = 40, 150, 20_000
+_JUMP_DOF = 4
 # The chains must be this many autocorrelation times long, and agree to this split R-hat.
 _TIMES, _R_HAT = 30, 1.05
-_KEPT = 4000
+_EFFECTIVE, _KEPT = 1000, 4000
 
 
 @dataclass(frozen=True, eq=False)
 class _LogPosterior:
-    """With campaigns, a last coordinate is asinh of the scatter between over that within, flat in that ratio."""
+    """A point is a step from `centre`, which the `logged` constants take in their logarithm.
+
+    With campaigns, a last coordinate is asinh of the scatter between over that within, flat in that ratio.
+    """
 
     problem: Problem
+    centre: Floats
+    logged: Mask
     shape: Floats | None
     scale_is_given: bool
 
+    def constants(self, points: Floats) -> Floats:
+        return stepped(self.centre, points[:, : len(self.centre)], self.logged)
+
     def __call__(self, points: Floats) -> Floats:
-        problem = self.problem
-        theta = points[:, : len(problem.lower)]
+        problem, theta = self.problem, self.constants(points)
         allowed = ((theta >= problem.lower) & (theta <= problem.upper)).all(axis=1)
         with np.errstate(all="ignore"):
             residuals = problem.residuals(theta.clip(problem.lower, problem.upper))
@@ -43,7 +52,26 @@ class _LogPosterior:
                 squares -= np.sum(ratio * sums**2 / (1 + mass), axis=1)
                 density = -problem.size / 2 * np.log(squares) - np.log1p(mass).sum(axis=1) / 2
                 density += np.log(np.cosh(points[:, -1]))
+            density += np.log(np.abs(theta[:, self.logged])).sum(axis=1)  # Flat in the constant itself.
         return np.where(allowed & np.isfinite(density), density, -np.inf)
+
+
+class _Jump:
+    """Proposals from a multivariate t like the given draws, with their Metropolis–Hastings factors."""
+
+    def __init__(self, draws: Floats) -> None:
+        self._centre = draws.mean(axis=0)
+        self._root = np.linalg.qr((draws - self._centre) / np.sqrt(len(draws)), mode="r")
+        self._inverse = np.linalg.inv(self._root)
+
+    def __call__(self, points: Floats, rng: np.random.RandomState) -> tuple[Floats, Floats]:
+        widths = np.sqrt(_JUMP_DOF / rng.chisquare(_JUMP_DOF, (len(points), 1)))
+        proposed = self._centre + widths * rng.normal(size=points.shape) @ self._root
+        return proposed, self._log_density(points) - self._log_density(proposed)
+
+    def _log_density(self, points: Floats) -> Floats:
+        squares = np.sum(((points - self._centre) @ self._inverse) ** 2, axis=1)
+        return np.asarray(-(_JUMP_DOF + points.shape[1]) / 2 * np.log1p(squares / _JUMP_DOF))
 
 
 def require_emcee(options: Options) -> None:
@@ -76,10 +104,20 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
     start = _starts(fit, root, rng)
     offsets = fit.problem.offsets
     density = _LogPosterior(
-        fit.problem.standardised(), offsets.shape if offsets else None, fit.scale_is_given
+        fit.problem.standardised(),
+        fit.theta,
+        fit.logged,
+        offsets.shape if offsets else None,
+        fit.scale_is_given,
     )
-    sampler = emcee.EnsembleSampler(*start.shape, density, vectorize=True, moves=emcee.moves.DEMove())
     state = emcee.State(start, random_state=np.random.RandomState(rng.integers(2**32)).get_state())
+    scout = emcee.EnsembleSampler(*start.shape, density, vectorize=True, moves=emcee.moves.DEMove())
+    state = scout.run_mcmc(state, _WARM_UP, skip_initial_state_check=True)
+    # Jumps mix a bell-shaped posterior at once; the ensemble's own moves follow a curved one, and its tails.
+    jump = emcee.moves.MHMove(_Jump(scout.get_chain(discard=_WARM_UP // 2, flat=True)))
+    sampler = emcee.EnsembleSampler(
+        *start.shape, density, vectorize=True, moves=[(jump, 0.7), (emcee.moves.DEMove(), 0.3)]
+    )
     converged = False
     while not converged and sampler.iteration < _MOST_STEPS:
         with np.errstate(all="ignore"):
@@ -88,7 +126,9 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
             )
             chain = sampler.get_chain(discard=sampler.iteration // 5)
             time, r_hat = float(emcee.autocorr.integrated_time(chain, tol=0).max()), _split_r_hat(chain)
-        converged = len(chain) >= _TIMES * time and r_hat < _R_HAT
+        converged = (
+            len(chain) >= _TIMES * time and len(chain) * len(start) >= _EFFECTIVE * time and r_hat < _R_HAT
+        )
     diagnostics = {
         "converged": converged,
         "walkers": len(start),
@@ -105,7 +145,7 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
             "uncertainty is unknown. Bound the constants, or use --intervals profile.",
             **diagnostics,
         )
-    thetas = chain[..., : len(fit.theta)].reshape(-1, len(fit.theta))
+    thetas = density.constants(chain.reshape(-1, start.shape[1]))
     draws = targets.values(thetas)
     low, high = np.quantile(draws, TAILS, axis=0)
     note = f"Intervals are credible intervals, with flat priors{' and campaign offsets' if offsets else ''}."
@@ -114,13 +154,15 @@ def posterior(fit: Estimation, targets: Targets, seed: int) -> Spread:
 
 
 def _starts(fit: Estimation, root: Floats, rng: np.random.Generator) -> Floats:
-    """A small cloud about the solution, folded back inside the bounds."""
+    """A cloud about the solution, folded back inside the bounds."""
     problem, walkers = fit.problem, max(32, 6 * len(fit.theta))
-    cloud = fit.theta + 0.1 * rng.normal(size=(walkers, len(root))) @ root
+    cloud = stepped(fit.theta, 0.5 * rng.normal(size=(walkers, len(root))) @ root, fit.logged)
     cloud = (2 * cloud.clip(problem.lower, problem.upper) - cloud).clip(problem.lower, problem.upper)
+    with np.errstate(all="ignore"):
+        cloud = np.where(fit.logged, fit.theta * np.log(np.abs(cloud / fit.theta)), cloud - fit.theta)
     if problem.offsets is None:
         return np.asarray(cloud)
-    ratio = np.arcsinh(np.sqrt(problem.offsets.ratio)) + 0.1 * rng.normal(size=walkers)
+    ratio = np.arcsinh(np.sqrt(problem.offsets.ratio)) + 0.2 * rng.normal(size=walkers)
     return np.column_stack([cloud, np.abs(ratio)])
 
 

@@ -236,3 +236,14 @@ def test_an_open_channel_takes_a_percentage_on_its_gap():
     data = pd.DataFrame({"x [cm]": 10, "gap [mm]": [1, 2, 4, np.inf], "u_gap [%]": 2, "u_q_c [%]": 3})
     data["q_c [W/cm^2]"] = 1 / (2 + 0.1 * 25 / data["gap [mm]"])
     assert fitkit.fit("ogata-vertical", data).constants == approx({"C1": 2, "C2": 0.1})
+
+
+def test_the_posterior_reaches_the_tail_of_a_curved_valley(ols):
+    x = np.geomspace(1e11, 3e12, 200)
+    data = pd.DataFrame({"x": x, "y": 0.9 * x**0.25 * np.exp(np.random.default_rng(9).normal(0, 0.15, 200))})
+    beta, inverse, variance = ols(np.log(x), np.log(data.y))
+    width = np.sqrt(inverse[0, 0] * variance)
+    # A flat prior on a tilts the normal posterior of ln a by its variance.
+    exact = stats.norm.interval(0.95, beta[0] + width**2, width)
+    found = fitkit.fit("y = a*x**b", data, intervals="posterior").parameters["a"].interval
+    assert np.log(found) == approx(exact, abs=0.3 * width)
