@@ -40,43 +40,38 @@ class _Views:
         from fitkit.report.site import write_report
         from fitkit.studies.result import single_study
 
-        return write_report(single_study(self._with_points()), Path(path))
+        if self._result.points.empty:
+            raise InputError("A saved fit does not hold its data. Fit again to write a report.")
+        return write_report(single_study(self._result), Path(path))
 
     def plot_parity(self) -> "Figure":
         """Predicted against measured, with ±20 and ±30 % bands."""
         return self._figure("parity")
 
-    def plot_residuals(self) -> "Figure":
-        """Residuals against each input, and by campaign."""
-        return self._figure("residuals")
+    def plot_residuals(self, *, by_campaign: bool = False) -> "Figure":
+        """Residuals against each input, or by campaign."""
+        return self._figure("residuals", by_campaign=by_campaign)
 
-    def plot_curves(self) -> "Figure":
-        """The data with the curves."""
-        return self._figure("curves")
+    def plot_curves(self, x: str | None = None) -> "Figure":
+        """The data against `x`, with the curve and its bands. By default `x` is the input that matters most."""
+        return self._figure("curves", x=x)
+
+    def plot_joint_uncertainty(self) -> "Figure":
+        """How the constants vary together."""
+        return self._figure("joint_uncertainty")
 
     def plot_coverage(self) -> "Figure":
         """The ranges that the data cover."""
         return self._figure("coverage")
 
-    def _figure(self, name: str) -> "Figure":
+    def _figure(self, name: str, **options: object) -> "Figure":
         from fitkit.report import figures
 
-        return cast("Figure", getattr(figures, name)(self._with_points()))
-
-    def _with_points(self) -> Fit | Comparison:
-        if self._result.points.empty:
-            raise InputError(
-                "A saved fit does not hold its data. Fit again to draw figures or write a report."
-            )
-        return self._result
+        return cast("Figure", getattr(figures, name)(self._result, **options))
 
 
 class FitResult(_Views, Fit):
     """A refitted correlation: `parameters`, `constants`, `derived`, `errors`, `health`, `scatter`, `warnings`."""
-
-    def plot_joint_uncertainty(self) -> "Figure":
-        """How the constants vary together."""
-        return self._figure("joint_uncertainty")
 
 
 class CompareResult(_Views, Comparison):

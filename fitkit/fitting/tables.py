@@ -94,11 +94,16 @@ def pooled_conditions(rows: Rows) -> dict[str, Floats]:
     return pooled
 
 
+def versions() -> dict[str, str]:
+    """The versions of all that bears on a number."""
+    own = {"fitkit": __version__, "Python": platform.python_version()}
+    return own | {name: library_version(name) for name in _LIBRARIES}
+
+
 def provenance(bindings: Sequence[Binding], options: Options) -> dict[str, Any]:
     """What it takes to repeat a result."""
-    versions = {"fitkit": __version__, "Python": platform.python_version()}
     return {
-        "versions": versions | {name: library_version(name) for name in _LIBRARIES},
+        "versions": versions(),
         "properties": property_sources(bindings),
         "seed": options.seed,
         "options": options.chosen(),

@@ -12,6 +12,7 @@ from fitkit.report.style import (
     INK,
     MARKERS,
     PAGE,
+    axis_label,
     new_figure,
     safe_text,
     stamp,
@@ -155,7 +156,7 @@ def _finish(axes: Axes, curve: BoilingCurve) -> None:
             color=GREY,
             size=6.5,
         )
-    axes.set(xscale="log", yscale="log", xlabel="wall minus bulk temperature [K]", ylabel="heat flux [W/m²]")
+    axes.set(xscale="log", yscale="log", xlabel=r"$T_\mathrm{w}-T_\mathrm{b}$ [K]", ylabel=axis_label("q"))
     tidy_ticks(axes)
 
 
@@ -174,7 +175,9 @@ def _sweep_figure(sweeps: Sequence[PressureSweep], origin: str) -> Figure:
                 markevery=[sweep.peak],
                 label=f"{sweep.facing}, {sweep.liquid}",
             )
-        axes.set(xlim=(0, 1), ylim=(0, None), xlabel="reduced pressure [–]", ylabel="CHF [kW/m²]")
+        axes.set(
+            xlim=(0, 1), ylim=(0, None), xlabel=axis_label("P_reduced"), ylabel=axis_label("q_c", "kW/m^2")
+        )
         figure.legend(loc="outside lower center", ncols=2)
         stamp(figure, origin)
     return figure

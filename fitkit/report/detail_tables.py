@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from fitkit.fitting.result import CampaignSummary, Comparison, Fit, Result
+from fitkit.fitting.tables import versions
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.report.result_tables import METHODS, symbol_cell
 from fitkit.report.table import Cell, Table, any_cell, number, whole, words
@@ -157,8 +158,8 @@ def provenance(results: Sequence[Result]) -> dict[str, list[str]]:
             for (fluid, source), names in libraries.items()
         ],
         "Versions": [
-            ", ".join(f"{name} {version}" for name, version in result.provenance["versions"].items())
-            for result in results
+            ", ".join(f"{name} {version}" for name, version in used.items())
+            for used in [result.provenance["versions"] for result in results] or [versions()]
         ],
         "Seed": [str(result.provenance["seed"]) for result in results],
     }
