@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitkit.arrays import Floats, Ints
+from fitkit.data.headers import read_header
 from fitkit.data.naming import Named
 from fitkit.data.readers.grid import Cells, Reading, marks, shortened
 from fitkit.data.readers.numbers import NumberReader, Numbers
@@ -88,6 +89,13 @@ class Converter:
     def _not_a_number(self, column: Named, rows: Ints) -> str:
         text = column.raw.cells[int(rows[0])].as_py()
         others = f" The same goes for {self._numbers.places(rows[1:])}." if len(rows) > 1 else ""
+        if _is_heading(text):
+            # Skipping just that line would read the rows below it in the units of those above.
+            reason = (
+                "looks like the head of another table, whose units may differ. Read one table at a time: "
+                "--skip LINE- leaves out everything from a line on, and --header LINE begins at one."
+            )
+            return str(self._numbers.refusal(column.raw, int(rows[0]), reason))
         mend = "Correct the cell"
         if text == UNCOMPUTED:
             mend = "Its formula has no saved result: open the workbook and save it"
@@ -159,6 +167,18 @@ class Converter:
             unit = other
         if name == "P" and text == "mPa":
             self._reading.warn(f"column {column.raw.header!r} is read in millipascals. Megapascals are MPa.")
+        if row is None and re.match(r"[x×] ?1", text):
+            one = f"{float(unit.scale.factor):g} {unit.si}".strip()
+            self._reading.warn(
+                f"in column {column.raw.header!r}, a cell of 1 is read as {one}. If the values were multiplied by "
+                f'that power of ten instead, give the opposite one: --column "{name} [UNIT]={column.raw.header}".'
+            )
+        if unit.si == "rad" and re.search(r"^T(?:_|\d|$)|(?i:temp)", name):
+            self._reading.warn(
+                f"column {column.raw.header!r} is kept as it stands: {text!r} does not say which degrees. "
+                f'--column "{name} [degC]={column.raw.header}" does.'
+            )
+            return None
         if name not in QUANTITIES and column.header.is_difference:
             return unit.as_difference()
         return unit
@@ -174,6 +194,11 @@ class Converter:
                 f"{column.raw.header!r} {GAUGE_NOTE} ({unit.text}), counted from the stated ambient "
                 f"pressure of {self._ambient:.10g} Pa."
             )
+        elif unit.zero and re.fullmatch(r"(?i)T_?(?:sub|sup|s[ch])", column.name):
+            self._reading.warn(
+                f"{column.raw.header!r} is read as a temperature. If it is a difference, name it as one: "
+                f'--column "d{column.name}={column.raw.header}".'
+            )
         elif unit.zero and not re.search(r"^T|(?i:temp)", column.name):
             self._reading.note(f"{column.raw.header!r} is read as a temperature, not as a difference.")
         return np.asarray(unit.to_si(values, ambient=self._ambient or ATMOSPHERE))
@@ -186,6 +211,13 @@ def _si(column: Named, unit: Unit) -> str:
         if column.name.startswith("u_") and unit.text in (RELATIVE, "%", "pct", "percent")
         else unit.si
     )
+
+
+def _is_heading(cell: str) -> bool:
+    """Whether a cell is a unit, or a name with one. Capitals such as NM are rather a code for no value."""
+    if numeral(cell) or len(cell) < 2 or (cell.isalpha() and cell.isupper()):
+        return False
+    return bool(find_unit(cell, rare=False) or read_header(cell).unit)
 
 
 def _is_labels(column: Named) -> bool:

@@ -13,8 +13,19 @@ _LONGEST = 200
 _PAIRS = {"]": "[", ")": "(", "}": "{", ">": "<", "】": "【", "〕": "〔", "⟩": "⟨"}
 _GAUGE = re.compile(r"[ _,]*\(?(?<![a-z])(?:gauge|gage)(?![a-z])\)?[ _]*", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"[ _,]+\(?abs(?:olute|\.)?\)?$", re.IGNORECASE)
+_T = r"t(?:_\{?[\w,∞]+\}?|w(?:all)?|s(?:at|urf)?|b(?:ulk)?|in|out|inf|amb|[flvg∞]|\d+)?"
+# Whole words only: a riser, a diffuser and superheated steam have temperatures, not differences.
 _DIFFERENCE = re.compile(
-    r"^[dD]_?T(?![a-z])|^dT|Δ|∆|(?i:delta|diff|superheat|subcool|rise|drop|uncert|error|(?<![a-z])(?:err|std|sd)(?![a-z]))|±"
+    r"^[dD]_?T(?![a-z])|^dT|Δ|∆|±|^σ|(?i:delta|uncert|lmtd|excess[ _]temp|temp\w*[ _]excess)"
+    r"|(?i:diff(?:erence|erential|erenz)?|superheat(?:ing)?|subcool(?:ing)?|rise|drop|error"
+    r"|(?<![a-z])(?:err|std|sd|std?dev|deviation))s?(?![a-z]|[A-Z]{2})"
+    rf"|(?<![^\W_])(?i:{_T} ?[-−–] ?{_T})(?![^\W_])"
+)
+_TEN = r"10 ?\^ ?[-+−]?\d+|10\^[({][-+−]?\d+[)}]|10[⁻⁺]?[⁰¹²³⁴-⁹]+"
+# "Re × 10^-3" heads thousands in one paper and thousandths in the next.
+_STRAY_FACTOR = re.compile(
+    rf"(?<=[^\s\[({{<,/]) ?(?:[×*·]|(?<![^\W_])x|(?<=m2)x) ?(?P<after>{_TEN}|1[eE][-+]?\d+|10[-−]\d|10{{3,}})(?!\d)"
+    rf"|^(?P<before>{_TEN})(?!\d) ?[×*·]? ?(?=[^\W\d])"
 )
 _TEMPERATURE = (
     r"(?:^|[ _])(?:[dΔ∆]?T(?![a-z]{4})|t(?:sat|in|out|w)?(?![a-z]))|(?i:temp|delta_?t|superheat|subcool)"
@@ -51,7 +62,7 @@ class Header:
 
     def agrees_with(self, unit: str | None) -> bool:
         """Whether a unit given apart from the header is the header's own, or says nothing."""
-        if unit in (None, self.unit, "", "-", "–", "—"):
+        if unit in (None, self.unit, "", "-", "–", "—") or (self.unit or "").startswith(f"{unit} × "):
             return True
         own, other = find_unit(self.unit or ""), find_unit(unit or "")
         return own is not None and other is not None and replace(own, text="") == replace(other, text="")
@@ -90,6 +101,10 @@ def read_header(text: str, unit: str | None = None, *, inches: bool = False) -> 
     if len(text) > _LONGEST:
         return Header(text, unit)
     text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), " ".join(text.split()))
+    if stray := _STRAY_FACTOR.search(text):
+        inner = read_header(text.replace(stray[0], " ", 1).strip(), unit, inches=inches)
+        base = inner.unit if inner.unit and re.search(r"[\w%°]", inner.unit) else "1"
+        return Header(inner.quantity or text, f"{base} × {stray['after'] or stray['before']}")
     if (plain := _GAUGE.sub(" ", text).strip()) != text and plain:
         inner = read_header(plain, unit, inches=inches)
         if inner.unit and (found := find_unit(inner.unit, "Pa")):

@@ -71,6 +71,11 @@ def find_column(columns: Sequence[RawColumn], written: str, option: str, reading
             raise reading.error(
                 f"{option}: columns {numbers} have that header. Give the number in its place."
             )
+    if reading.figure and wanted in ("x", "y"):
+        raise reading.error(
+            f"this is no digitiser's export of x and y: its columns are {listing(map(repr, headers), 20)}. Save "
+            'the project, or export again with ";" between the numbers if they have decimal commas.'
+        )
     raise reading.error(
         f"{option}: there is no column {wanted!r}.{nearest(wanted, headers)} "
         f"Its columns are {listing(map(repr, headers), 20)}."

@@ -18,6 +18,7 @@ _SPELLINGS = (
     (r"\b(?:degrees? )?(?:celsius|centigrade)\b|\boC\b", "degC"),
     (r"\b(?:degrees? )?fahrenheit\b", "degF"),
     (r"degK", "K"),
+    (r"\bcc\b", "cm^3"),
     (r"^gpm$", "gallon/min"),
     (r"^lpm$", "L/min"),
     (r"^([kM]) Pa\b", r"\1Pa"),
@@ -64,6 +65,8 @@ def readings(text: str, *, loose: bool, rare: bool) -> Iterator[Scale]:
         start, outer, sign = groups[-1]
         power = Fraction(token["raised"] or token["bare"] or 1)
         if token["ten"]:
+            if factors:  # Behind a unit, it may multiply the unit or the value.
+                return
             factors.append([(f"1e{token['decades']}" * ONE) ** sign])
         elif token["sign"] == "/":
             groups[-1] = (start, outer, -outer)

@@ -23,6 +23,8 @@ _PURE = {"", "-", "--", "—", "1", "/", "dimensionless", "unitless", "none", "f
 _GAUGE = re.compile(r"(.+?)[ ,_-]*(?:\((?:g|gauge|gage)\)|gauge|gage|g)", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"(.+?)[ ,_-]*(?:\((?:a|abs\.?|absolute)\)|absolute|abs\.?|a)", re.IGNORECASE)
 _VALUE = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b))\s*(.*?)\s*", re.DOTALL)
+_LATE_FACTOR = re.compile(r"[\w)] ?[ x×*·] ?(?:10 ?\^|1[eE][-+]?\d|10-\d|1000)")
+_BARE_DEGREES = ("deg", "degree", "degrees")
 _USUAL = {
     "Pa": "kPa, MPa, bar or psia",
     "K": "K, degC or degF",
@@ -80,8 +82,15 @@ class Unit:
 def parse_unit(text: str, quantity: str | None = None) -> Unit:
     """The unit that `text` names. An unknown one, or one of the wrong dimension, is refused."""
     known = QUANTITIES.get(quantity or "")
+    if known and known.unit == "K" and not known.difference and tidy(text).casefold() in _BARE_DEGREES:
+        raise UnitError(f"{text.strip()!r} does not say which degrees. Usual units: {usual_units('K')}.")
     if unit := find_unit(text, known.unit if known else None):
         return unit.as_difference() if known and known.difference else unit
+    if _LATE_FACTOR.search(tidy(text)):
+        raise UnitError(
+            f"the power of ten in {text.strip()!r} may have multiplied the values or be part of their unit. "
+            "Write it before the unit: in '10^4 W/m^2', a cell of 3 is 30000 W/m^2."
+        )
     other = find_unit(text)
     if known and other:
         kind = f"measures {other.si}" if other.si else "is a pure number"

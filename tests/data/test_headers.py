@@ -179,3 +179,53 @@ def test_uncertainties_become_absolute():
         "u_D": (2, None),
         "u_P": (2e5, "Pa"),
     }
+
+
+@pytest.mark.parametrize(
+    "name", ["Tw - Tsat", "Tsat-Tw", "T_w−T_b", "Excess temperature", "LMTD", "σ_T", "Trise", "TempDiff"]
+)
+def test_a_difference_of_temperatures_has_no_offset(name):
+    assert loaded(f"{name} [°C]").table.iloc[0, 0] == 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Superheated steam", "Subcooled liquid", "Superheater", "Diffuser", "T_riser", "Droplet", "T-top"],
+)
+def test_a_temperature_is_no_difference_for_a_part_of_a_word(name):
+    assert loaded(f"{name} [°C]").table.iloc[0, 0] == 275.15
+
+
+def test_degrees_of_no_stated_kind_are_only_a_difference():
+    assert loaded("dT [deg]").table["dT"][0] == 2
+    with pytest.raises(InputError, match="which degrees"):
+        loaded("T_w [deg]")
+    assert loaded("T_in [deg]").units["T_in"] is None
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "q (W/m2 x 10^4)",
+        "q [W/m2 10^4]",
+        "q×10⁻⁴ (W/m²)",
+        "10^-4 q / W m-2",
+        "Heat flux [W/m2] x 1e4",
+        "Re x 10^-3",
+    ],
+)
+def test_a_power_of_ten_that_may_go_either_way_is_refused(header):
+    with pytest.raises(InputError, match=r"power of ten.*--column"):
+        loaded(header)
+    assert loaded(header, column={"q [10^4 W/m2]": header}).table["q"][0] == 2e4
+
+
+def test_another_column_keeps_its_power_of_ten_in_its_name():
+    assert loaded("Ka x 10^3").table["Ka x 10^3"][0] == 2
+    assert loaded("1000 rpm [kPa]").table["1000 rpm"][0] == 2e3
+
+
+def test_a_multiplied_unit_says_how_it_was_read():
+    campaign = loaded("q (×10^4 W/m2)", "rho_l [g/cc]")
+    assert list(campaign.table.iloc[0]) == [2e4, 2e3]
+    assert "a cell of 1 is read as 10000 W/m^2" in campaign.warnings[0]

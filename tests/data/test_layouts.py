@@ -253,3 +253,44 @@ def test_labview_segments(read):
     assert campaign.units == {"time": "s", "U": "V"}
     with pytest.raises(InputError, match="other channels or units"):
         read(content + "\n" + segment.format(20).replace("Volts", "mV") + "\t1\n")
+
+
+def test_row_names_without_a_header_shift_nothing(read):
+    table = read('"P [MPa]" "q [W/m2]"\n"1" 0.1 2\n"2" 0.2 5\n').table
+    assert (list(table["P"]), list(table["q"])) == ([1e5, 2e5], [2, 5])
+    with pytest.raises(InputError, match="too many cells"):
+        read('"P [MPa]" "q [W/m2]"\n1 0.1 2\n2 0.2 5\n')
+
+
+@pytest.mark.parametrize(
+    ("head", "names"),
+    [
+        ("P (bar),Temperature (°C),\n,T_b,T_w", ["T_b", "T_w"]),
+        ("Pressure,Temperature (°C),\nP (bar),T_b,T_w", ["T_b", "T_w"]),
+        ("P,Temperature (°C),\nbar,in,out", ["Temperature in", "Temperature out"]),
+    ],
+)
+def test_a_heading_gives_its_unit_to_the_columns_under_it(read, head, names):
+    table = read(f"{head}\n1,20,30\n2,21,40\n").table
+    assert list(table.columns) == ["P", *names]
+    assert list(table.iloc[0]) == [1e5, 293.15, 303.15]
+
+
+def test_a_mean_among_the_rows_is_pointed_out(read):
+    text = "run,P [MPa]\nA1,0.1\nA2,0.2\nAverage,0.15\nB1,0.3\nB2,0.4\nAverage,0.35\n"
+    assert "--skip 4,7" in read(text).warnings[0]
+    assert list(read(text, skip="4,7").table["P"]) == [1e5, 2e5, 3e5, 4e5]
+
+
+def test_a_second_table_is_not_to_be_read_in_the_units_of_the_first(read):
+    text = "P [MPa],q [kW/m2]\n0.1,12\n0.2,13\n\nP [bar],q [W/cm2]\n3,20\n4,23\n"
+    with pytest.raises(InputError, match=r"line 5.*another table"):
+        read(text)
+    assert list(read(text, header=5).table["P"]) == [3e5, 4e5]
+    assert list(read(text, skip="5-").table["P"]) == [1e5, 2e5]
+
+
+@pytest.mark.parametrize("head", ["P,Re x 10^-3\nMPa,-", "P,q x 10^-3\nMPa,W/m2", "P,q\nMPa,W/m2 x 10^4"])
+def test_a_doubtful_power_of_ten_is_refused_with_a_units_row_too(read, head):
+    with pytest.raises(InputError, match="power of ten"):
+        read(f"{head}\n0.1,2\n")

@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 from fitkit.data.load import load
+from fitkit.data.recipes.figure import read_figure
 from fitkit.data.recipes.recipe import find_recipe, recipe_paths
 from fitkit.data.recipes.series_names import meaning_of
+from fitkit.errors import InputError
 from tests.data.exports import write_blocks, write_project
 
 
@@ -196,3 +198,39 @@ def test_a_recipe_of_one_s_own(cli):
     assert load("smith").table[["P", "dT", "q"]].values.tolist() == [[1e5, 2, 5e3], [2.5e5, 3, 2e4]]
     Path("recipes/smith-2.toml").write_text(recipe.replace("series", "seris"))
     assert "Did you mean 'series'" in cli("add", "fig.csv", "--figure", "smith-2").err
+
+
+@pytest.mark.parametrize(
+    ("figure", "name", "stated"),
+    [
+        ("monde-9", "Freon 113 204", {"fluid": "R113", "rho_ratio": "204"}),
+        ("monde-9", "R22-14.9", {"fluid": "R22", "rho_ratio": "14.9"}),
+        ("monde-9", "Fig 9 204", {"rho_ratio": "204"}),
+        ("monde-9", "1,623.4", {"rho_ratio": "1623.4"}),
+        ("monde-9", "R113 1 atm", {"fluid": "R113", "P": "1 atm"}),
+        ("monde-9", "Run 6", {}),
+        ("monde-9", "9 204", {}),
+        ("monde-8", "LD20", {"L/D": "20"}),
+        ("ogata-4", "x 20 cm, 2 mm", {"x": "20 cm", "gap": "2 mm"}),
+        ("ogata-4", "d2mm_x20cm", {"gap": "2 mm", "x": "20 cm"}),
+    ],
+)
+def test_no_number_in_a_name_is_taken_for_another(figure, name, stated):
+    assert meaning_of(name, find_recipe(figure)[1]).stated == stated
+
+
+def test_an_error_band_is_no_measurement():
+    assert meaning_of("+20%", find_recipe("ohira-5")[1]).left_out
+
+
+def test_a_fluid_with_one_case_needs_no_ratio(cli):
+    for fluid, status in (("R22", 2), ("water", 0)):
+        export = write_blocks(Path("fig9.csv"), {fluid: ([4, 9], [2.0, 2.1])})
+        assert cli("add", export, "--figure", "monde-9").status == status
+    assert list(load("monde-thermosyphon").table["P"]) == [1e5, 1e5]
+
+
+def test_a_table_that_is_no_export_is_refused_as_such(cli):
+    Path("204.csv").write_text("25,3, 1,1\n40,5, 1,2\n")
+    with pytest.raises(InputError, match="no digitiser's export"):
+        read_figure("204.csv", "monde-9")

@@ -3,11 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fitkit.data.headers import Header, read_header
 from fitkit.data.readers.delimited import COMMENT_SIGNS
 from fitkit.data.readers.grid import Grid, Reading, shortened
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
+from fitkit.data.readers.tiers import join_tiers
 from fitkit.physics.units import find_unit
 
 _HEAD_ROWS = 500
@@ -48,6 +50,9 @@ def find_head(grid: Grid, reading: Reading) -> Head:
         position = 0
     rows = grid.rows(0, position + _HEAD_ROWS)
     first, numeric, width = _typical(rows, position + bool(reading.header), grid)
+    if not reading.stored and not grid.texts:
+        for upper, lower in pairwise(rows[:first]):
+            join_tiers(upper, lower, numeric)
     if reading.stored and not reading.header:
         position = next((n for n, row in enumerate(rows) if not is_comment(row)), 0)
         if position and any(map(is_number, rows[position])) and grid.widths[position - 1] == width:
@@ -204,7 +209,20 @@ def _names(row: list[str], position: int, width: int, grid: Grid) -> list[str]:
     )
     ways = [re.split(r"\s{2,}|\t", text), with_units, words]
     ways += [way[1:] for way in ways if way and way[0].endswith(":")]
-    if '"' in text:
+    if is_quoted := bool(re.search(r'(?:^|\s)"[^"]*"(?:\s|$)', text)):
+        ways = [words, *(way for way in ways if not any(name.count('"') % 2 for name in way))]
+        if (
+            len(words) == width - 1
+            and re.fullmatch(r'(?:"[^"]*"\s*)+', text)
+            and _has_row_names(grid, position)
+        ):
+            ways.insert(0, ["", *words])
+    elif '"' in text:
         ways.insert(0, words)
-    names = next((way for way in ways if len(way) == width), with_units)
+    names = next((way for way in ways if len(way) == width), words if is_quoted else with_units)
     return (names + [""] * len(row))[: len(row)]
+
+
+def _has_row_names(grid: Grid, header: int) -> bool:
+    """Whether the rows begin with a quoted name, over which R's write.table puts no header."""
+    return any(grid.texts.get(int(line), "").startswith('"') for line in grid.lines[header + 1 : header + 2])

@@ -23,6 +23,7 @@ from fitkit.data.readers.header_rows import Head, find_head, is_comment, is_rule
 from fitkit.data.readers.numerals import is_number, is_text
 
 _TAIL_ROWS = 200
+_SUMMARISED_ROWS = 20_000  # A longer table was not laid out by hand.
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|std|st(?:d|andard)?\.? ?dev(?:iation)?|sd"
     r"|min(?:imum)?|max(?:imum)?|count|mittelwert|moyenne|平均|合計)(?: values?)?[.:]?",
@@ -41,6 +42,7 @@ def find_table(grid: Grid, reading: Reading) -> RawTable:
     body = _without_repeats(_without_comments(body, head, reading), head)
     if not reading.stored:
         body = body.only(slice(0, _end_of_data(body, head, reading)))
+        _mention_summaries(body, head, reading)
     if not len(body):
         raise reading.error("there is a header, but no row of data under it.")
     _refuse_ragged(body, head, int(grid.widths[head.position or 0]), reading)
@@ -148,6 +150,21 @@ def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
             f"what stands from line {lines[end]} on, {shortened(firsts[end])}, was taken as notes under the table."
         )
     return offset + end
+
+
+def _mention_summaries(body: Grid, head: Head, reading: Reading) -> None:
+    """A mean under each group has the shape of a measurement, so only the user can rule it out."""
+    labels = body.columns[0]
+    if not head.numeric or 0 in head.numeric or len(body) > _SUMMARISED_ROWS:
+        return
+    words = [label for label in pc.unique(labels).to_pylist() if _SUMMARY.fullmatch(label)]
+    found = marks(pc.is_in(labels, pc.cast(words, "string"))) if words else None
+    if found is not None and found.mean() <= 0.5:
+        lines = body.lines[found]
+        reading.warn(
+            f"{shortened(words[0])} on {line_list(lines)} looks like a summary of other rows, but is read as a "
+            f"measurement. --skip {','.join(map(str, lines))} leaves such rows out."
+        )
 
 
 def _is_note(row: list[str], head: Head, body: Grid, *, is_apart: bool, has_all_cells: bool) -> bool:

@@ -71,12 +71,14 @@ class Completer:
     def _cases(self, points: pd.DataFrame, known: Mapping[str, Any]) -> Column:
         """The nearest case for each point, or -1."""
         distances = np.full((len(self.recipe.case) + 1, len(points)), self.recipe.tolerance + 1e-9)
-        for index, case in enumerate(self.recipe.case, 1):
+        fluids = [self.values(case.set, "the recipe's [[case]]").get("fluid") for case in self.recipe.case]
+        for index, (case, fluid) in enumerate(zip(self.recipe.case, fluids, strict=True), 1):
+            is_only_case = fluid is not None and known.get("fluid") == fluid and fluids.count(fluid) == 1
             gaps = [np.zeros(len(points))]
             for name, wanted in self.values(case.when, "the recipe's [[case]]").items():
                 have = points[name].to_numpy() if name in self.axes else known.get(name)
-                gaps.append(gaps[0] + _distance(have, wanted))
-            fluid = self.values(case.set, "the recipe's [[case]]").get("fluid")
+                if have is not None or not is_only_case:
+                    gaps.append(gaps[0] + _distance(have, wanted))
             is_other_fluid = fluid is not None and known.get("fluid", fluid) != fluid
             distances[index] = np.inf if is_other_fluid else np.max(gaps, axis=0)
         return np.asarray(distances.argmin(axis=0) - 1)
