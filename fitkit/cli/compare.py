@@ -18,7 +18,9 @@ def command(
     formula: Annotated[
         list[str] | None, Option(metavar="TEXT", help="A formula of your own to compare.")
     ] = None,
-    refit: Annotated[bool, Option("--refit", help="Refit each, and rank them by held-out error.")] = False,
+    refit: Annotated[
+        bool, Option("--refit", "--cross-validate", help="Refit each, and rank them by held-out error.")
+    ] = False,
     by: shared.By = None,
     campaign: shared.Campaign = None,
     residual: shared.Residual = None,

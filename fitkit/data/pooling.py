@@ -41,7 +41,7 @@ def load_all(data: Data | Iterable[Data], reading: Mapping[str, Any]) -> list[Ca
 def _named_apart(campaigns: list[Campaign]) -> list[Campaign]:
     for index, campaign in enumerate(campaigns):
         for earlier in campaigns[:index]:
-            if campaign.table.equals(earlier.table):
+            if len(campaign) and campaign.table.equals(earlier.table):
                 raise InputError(
                     f"{earlier.source or earlier.name} and {campaign.source or campaign.name} hold the same rows, "
                     "which would be counted twice. Give them once."

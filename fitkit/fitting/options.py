@@ -55,7 +55,7 @@ class Options:
                     f"--{name} cannot be {value!r}.{nearest(str(value), get_args(kind))} "
                     f"The choices are {listing(get_args(kind))}."
                 )
-        if self.bootstrap is not None and self.bootstrap < MIN_RESAMPLES:
+        if self.bootstrap and self.bootstrap < MIN_RESAMPLES:
             raise InputError(
                 f"--bootstrap needs at least {MIN_RESAMPLES} resamples, not {self.bootstrap}. "
                 f"{DEFAULT_RESAMPLES} is usual."

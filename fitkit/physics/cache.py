@@ -19,8 +19,12 @@ from fitkit.files import write_atomically
 from fitkit.version import __version__
 
 MAX_BYTES = 64 * 2**20
-MAX_ENTRIES = 2000
+MAX_ENTRIES = 5000
 _SUFFIX = ".fitkit-cache"
+# Listing the folder costs more than a property, so it is pruned at a run's first write, and then whenever the
+# run has added this share of either limit.
+_SLACK = 0.05
+_added_since_pruning: dict[Path, float] = {}
 
 
 @cache
@@ -48,7 +52,12 @@ def remembered(compute: Callable[[], bytes], *key: str | bytes) -> bytes:
     if len(content) <= MAX_BYTES // 4:
         with contextlib.suppress(OSError, InputError):
             write_atomically(path, _checksum(name, content) + content)
-            _drop_least_recent(path.parent)
+            added = _added_since_pruning.get(path.parent, 1.0) + max(
+                len(content) / MAX_BYTES, 1 / MAX_ENTRIES
+            )
+            _added_since_pruning[path.parent] = added if added < _SLACK else 0.0
+            if added >= _SLACK:
+                _drop_least_recent(path.parent)
     return content
 
 

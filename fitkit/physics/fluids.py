@@ -22,6 +22,8 @@ _USUAL_NAMES = {
     "Argon": ("Ar", "LAr"),
     "Methane": ("CH4", "LCH4"),
     "Air": (),
+    "Ethanol": ("EtOH",),
+    "Methanol": ("MeOH",),
     "R113": (),
     "R22": (),
 }
@@ -43,7 +45,8 @@ class Limits:
 
 def _key(name: str) -> str:
     folded = re.sub(r"[\s_\-‐-―−()]", "", unicodedata.normalize("NFKC", name).casefold())
-    return re.sub(r"^(freon|h?cfc|hfc|hfo)r?(?=\d)", "r", folded)
+    folded = re.sub(r"(?<=.)(liquid|vapou?r|gas)$", "", folded)
+    return re.sub(r"^(freon|h?cfc|hfc|hfo|f(?=\d\d))r?(?=\d)", "r", folded)
 
 
 _USUAL = {_key(alias): name for name, aliases in _USUAL_NAMES.items() for alias in (name, *aliases)}

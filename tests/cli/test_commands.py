@@ -114,3 +114,12 @@ def test_a_repeated_run_leaves_the_slow_libraries_alone(cli, arguments, unwanted
         subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.decode().split()
     )
     assert not unwanted & set(modules)
+
+
+def test_a_condition_may_empty_some_of_the_tables(cli):
+    for name, fluid in (("a", "R22"), ("b", "R134a"), ("c", "R32")):
+        Path(f"{name}.csv").write_text(RIG.replace("R22", fluid))
+    result = cli(
+        "fit", "a.csv", "b.csv", "c.csv", "--model", "imura", "--where", "fluid == 'R22'", "--json"
+    ).json
+    assert (result["n"], result["method"], sum(result["excluded"].values())) == (3, "covariance", 6)
