@@ -5,6 +5,7 @@ Each task's outcome depends on its number alone, so the answer is the same for a
 
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -19,7 +20,7 @@ T = TypeVar("T")
 # Starting worker processes takes about a second, so shorter work stays in this process.
 _WORTH_WORKERS = 2.5
 _TRIAL = 0.1
-_BATCHES = 40
+_BATCHES, _MOST_A_BATCH = 40, 200
 
 
 def run_all(
@@ -27,21 +28,21 @@ def run_all(
 ) -> list[T]:
     """`task(0)` to `task(total - 1)`, in order."""
     results: list[T] = []
-    with _progress(label, total) as advance:
-        if jobs is None and scheduler is None:
-            began = time.perf_counter()
-            while len(results) < total and time.perf_counter() - began < _TRIAL:
-                results += _run_batch(task, [len(results)])
-            advance(len(results))
-            remaining = (time.perf_counter() - began) / max(len(results), 1) * (total - len(results))
-            jobs = -1 if remaining > _WORTH_WORKERS else 1
-        size = max(1, total // _BATCHES)
-        batches = [range(first, min(first + size, total)) for first in range(len(results), total, size)]
-        outcomes = _on_cluster(task, batches, scheduler) if scheduler else _on_cores(task, batches, jobs or 1)
-        with closing(outcomes):
-            for batch in outcomes:
-                results += batch
-                advance(len(batch))
+    if jobs is None and scheduler is None:
+        began = time.perf_counter()
+        while len(results) < total and time.perf_counter() - began < _TRIAL:
+            results += _run_batch(task, [len(results)])
+        remaining = (time.perf_counter() - began) / max(len(results), 1) * (total - len(results))
+        jobs = -1 if remaining > _WORTH_WORKERS else 1
+    size = min(max(1, total // _BATCHES), _MOST_A_BATCH)
+    batches = [range(first, min(first + size, total)) for first in range(len(results), total, size)]
+    outcomes = _on_cluster(task, batches, scheduler) if scheduler else _on_cores(task, batches, jobs or 1)
+    with warnings.catch_warnings(), closing(outcomes), _progress(label, total) as advance:
+        warnings.filterwarnings("ignore", message=".*tasks .*(cancelled|not used).*")
+        advance(len(results))
+        for batch in outcomes:
+            results += batch
+            advance(len(batch))
     return results
 
 
@@ -62,20 +63,32 @@ def _run_batch(task: Callable[[int], T], numbers: Sequence[int]) -> list[T]:
         return [task(number) for number in numbers]
 
 
-def _leave_interrupts_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+@contextmanager
+def starting_workers() -> Iterator[None]:
+    """Processes started in here ignore Ctrl-C from birth, and leave it to this one to stop them."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _on_cores(task: Callable[[int], T], batches: list[range], jobs: int) -> Generator[list[T], None, None]:
     if jobs == 1:
-        yield from (_run_batch(task, batch) for batch in batches)
-        return
+        return (_run_batch(task, batch) for batch in batches)
     from joblib import Parallel, delayed
 
-    parallel = Parallel(jobs, return_as="generator", batch_size=1, initializer=_leave_interrupts_to_parent)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*tasks .*(cancelled|not used).*")
-        yield from parallel(delayed(_run_batch)(task, batch) for batch in batches)
+    # On Windows a process does not inherit the ignored signal, so the workers set it too.
+    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    parallel = Parallel(jobs, return_as="generator", batch_size=1, **deaf)
+    with starting_workers():
+        outcomes: Generator[list[T], None, None] = parallel(
+            delayed(_run_batch)(task, batch) for batch in batches
+        )
+    return outcomes
 
 
 def _same(value: T) -> T:

@@ -13,6 +13,7 @@ from typing import TypeGuard
 import matplotlib
 from matplotlib.figure import Figure
 
+from fitkit.fitting.parallel import starting_workers
 from fitkit.report.drawing import render
 from fitkit.report.style import japanese_font
 from fitkit.studies.chart import Chart
@@ -64,7 +65,8 @@ def render_all(subjects: Sequence[Chart | Figure]) -> list[dict[str, bytes]]:
             )
             try:
                 largest_first = sorted(panels, key=lambda index: -panels[index])
-                futures = {index: pool.submit(render, subjects[index]) for index in largest_first}
+                with starting_workers():
+                    futures = {index: pool.submit(render, subjects[index]) for index in largest_first}
                 done |= {
                     index: render(subject) for index, subject in enumerate(subjects) if index not in futures
                 }
