@@ -106,7 +106,7 @@ def scaling(folder: Path) -> Iterator[Line]:
     for table in (NRC, NRC, folder / "tenfold.csv"):  # The first run fills the cache.
         options = ["--set", "fluid=Water", "--model", "hall-mudawar", "--campaign", "source", "--json"]
         seconds, out = process(
-            [sys.executable, "-c", code, "fit", table, *options, "--report", folder / "nrc.html"]
+            [sys.executable, "-c", code, "fit", table, *options, "--report", folder / f"{len(runs)}.html"]
         )
         result, _, peak = out.strip().rpartition("\n")
         runs.append(
