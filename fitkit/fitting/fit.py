@@ -64,6 +64,12 @@ def _describe(solved: Estimation, options: Options) -> Fit:
             "The relative residual minimises E3, but biases the predictions low where scatter is wide."
         )
     errors, error_sentences = error_table(rows, predictions)
+    totals = errors[errors["group"] == "all"].set_index("constants")["E3"]
+    if problem.kind != "relative" and totals["refitted"] > totals.get("published", np.inf):
+        notes.append(
+            f"The refit's E3 exceeds the published constants'. It minimises the {problem.kind} residual, "
+            "which is not E3; --residual relative minimises E3."
+        )
     points, units = point_table(rows, predictions, problem.bare().residuals(theta))
     campaigns = summaries(rows.bindings)
     held_out = intervals.held_out if solved.has_campaigns and solved.converged else None

@@ -16,9 +16,6 @@ from fitkit.fitting.resampling import HeldOut, bootstrap, hold_out, jackknife, j
 from fitkit.fitting.spread import Spread, student, unknown_spread
 from fitkit.fitting.targets import Targets
 
-# Checking each constant's profile costs four refits, which large fits neither need nor can afford.
-_MOST_CHECKED = 20_000
-
 
 class Intervals:
     """The uncertainty of a fit. The refits that leave campaigns out are made once, for all that need them."""
@@ -48,6 +45,11 @@ class Intervals:
         if not fit.converged or not fit.linear.rank:
             return unknown_spread(targets.count)
         found, gradients = self._by_method(), targets.gradients()
+        if not fit.has_campaigns:
+            found.notes.append(
+                "The intervals treat rows as independent: a bias that the whole campaign shares is not in them. "
+                "If the rows come from several rigs, pass --campaign COLUMN."
+            )
         unknown = fit.linear.cannot_see(np.nan_to_num(gradients))
         unknown[: len(fit.theta)] |= fit.linear.undetermined
         pinned = (gradients[fit.at_bound] != 0).any(axis=0)
@@ -90,7 +92,7 @@ class Intervals:
             first_order = jackknife(fit, targets, self.held_out, self._calibration, linearised=unbounded)
         if self.method == "profile":
             return profile(fit, targets, first_order)
-        if len(fit.rows) * len(fit.theta) <= _MOST_CHECKED and (names := misleading(fit, first_order)):
+        if names := misleading(fit, first_order):
             first_order.warnings.append(
                 f"The model is strongly curved in {listing(names)}, so a symmetric interval misleads. "
                 "Use --intervals profile."
@@ -105,9 +107,6 @@ class Intervals:
         spread = Spread(stderr, value - reach, value + reach, diagnostics={"dof": dof})
         if fit.has_campaigns:
             spread.warnings.append("These intervals treat rows as independent, and so ignore campaign bias.")
-        else:
-            spread.notes.append(
-                "Intervals come from the covariance and treat rows as independent: a bias that the whole campaign "
-                "shares is not in them. If the rows come from several rigs, pass --campaign COLUMN."
-            )
+        elif self.method == "covariance":
+            spread.notes.append("Intervals come from the covariance of the fit.")
         return spread

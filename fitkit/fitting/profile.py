@@ -12,6 +12,8 @@ from fitkit.fitting.warm import refit, stepped
 
 # A first-order interval is called misleading when the profile reaches this many times further, or less far.
 _MISLEADING = 1.3
+# Following each constant's profile costs four refits, which larger fits cannot afford.
+_MOST_CHECKED = 20_000
 
 
 class _Profile:
@@ -70,6 +72,10 @@ def profile(fit: Estimation, targets: Targets, first_order: Spread) -> Spread:
 
 def misleading(fit: Estimation, first_order: Spread) -> list[str]:
     """The constants along which the model is too curved for a symmetric interval."""
+    if len(fit.rows) * len(fit.theta) > _MOST_CHECKED:
+        # A factor's true interval is symmetric in its logarithm.
+        wide = [i for i, reach in _reaches(fit, first_order) if reach > abs(fit.theta[i]) / 2]
+        return [fit.parameters.names[index] for index in wide if fit.logged[index]]
     names = []
     for index, reach in _reaches(fit, first_order):
         offsets = [side * reach for side in (-1, 1) if reach < _room(fit, index, side)]
