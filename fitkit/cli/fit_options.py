@@ -138,7 +138,14 @@ def show(result: "Fit | Comparison", as_json: bool, report: Path | None) -> None
 
 def refuse_overwriting(targets: Iterable[Path | None], data: Iterable[str]) -> None:
     """An output must never replace the data that it came from."""
-    for target, source in product(filter(None, targets), data):
+    from fitkit.data.store import DATA_FILE, find_campaign
+
+    sources = (
+        path for name in data for path in (Path(name), (find_campaign(name) or Path(name)) / DATA_FILE)
+    )
+    for target, source in product(filter(None, targets), sources):
         with suppress(OSError):
             if target.samefile(source):
-                raise InputError(f"{target} is the data file itself. Choose another name for the output.")
+                raise InputError(
+                    f"{target} is the data file itself, and this would overwrite it. Choose another name."
+                )

@@ -8,6 +8,7 @@ import typer
 
 from fitkit.cli.console import print_json, print_table, warn
 from fitkit.cli.data_options import reads_data
+from fitkit.cli.fit_options import refuse_overwriting
 from fitkit.errors import InputError, count
 from fitkit.files import write_atomically
 
@@ -53,8 +54,7 @@ def command(
 
     if out and out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: the table is written as CSV. End the name with .csv.")
-    if out and out.exists() and _is_input(out, data):
-        raise InputError(f"--out {out} would overwrite the readings. Choose another name.")
+    refuse_overwriting([out], [data])
     reduction = reduce_readings(load(data, **reading), saturation=saturation)
     if out:
         write_atomically(out, tidy_csv(reduction.campaign))
@@ -65,13 +65,6 @@ def command(
     warn(reduction.warnings)
     if out:
         print(f"Wrote {out}.", file=sys.stderr)
-
-
-def _is_input(out: Path, data: str) -> bool:
-    from fitkit.data.store import DATA_FILE, find_campaign
-
-    sources = (Path(data), (find_campaign(data) or Path(data)) / DATA_FILE)
-    return any(source.exists() and source.samefile(out) for source in sources)
 
 
 def _show(reduction: "Reduction") -> None:

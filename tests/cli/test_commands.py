@@ -123,3 +123,13 @@ def test_a_condition_may_empty_some_of_the_tables(cli):
         "fit", "a.csv", "b.csv", "c.csv", "--model", "imura", "--where", "fluid == 'R22'", "--json"
     ).json
     assert (result["n"], result["method"], sum(result["excluded"].values())) == (3, "covariance", 6)
+
+
+@pytest.mark.parametrize("data", ["rig", "datasets/rig"])
+@pytest.mark.parametrize("command", [("predict", "imura", "--out"), ("fit", "--model=imura", "--save")])
+def test_an_output_never_replaces_a_campaigns_table(cli, command, data):
+    table = Path("datasets/rig/data.csv")
+    table.parent.mkdir(parents=True)
+    table.write_text(RIG)
+    assert cli(*command, table, data).status == 2
+    assert table.read_text() == RIG
