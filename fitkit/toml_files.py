@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from fitkit.errors import InputError, listing, nearest
+from fitkit.version import FORMAT
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-FORMAT = 1
 Model = TypeVar("Model", bound="BaseModel")
 
 

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from fitkit.errors import InputError, listing, nearest
 from fitkit.files import search_path
-from fitkit.toml_files import FORMAT, read_toml, unknown_key
+from fitkit.toml_files import read_toml, unknown_key
+from fitkit.version import FORMAT
 
 if TYPE_CHECKING:
     from fitkit.data.campaign import Campaign

@@ -74,8 +74,8 @@ def compare(
 
     def gathered(model: Correlation) -> Rows:
         rows = gather(model, campaigns, options)
-        if not refit and not published_predictions(rows):
-            unknown = listing(constant.name for constant in model.constants if constant.published is None)
+        unknown = listing(constant.name for constant in model.constants if constant.published is None)
+        if unknown and not refit:
             raise MissingQuantityError(f"{model.name} has no published value for {unknown}. Pass --refit.")
         if refit and model.fallback and has_inputs(model.fallback, campaigns):
             raise MissingQuantityError(

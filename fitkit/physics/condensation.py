@@ -5,8 +5,7 @@ import numpy as np
 from fitkit.arrays import Floats, Value
 from fitkit.physics.derive import Deriver
 
-# Uehara's criteria for a wavy film: Re_film above 7 (eq. 6), or above 0.156·S (the more general eq. 7).
-WAVY_REYNOLDS = 7.0
+# Uehara's criterion for a wavy film, in its more general form (eq. 7): Re_film above 0.156·S.
 WAVY_REYNOLDS_OVER_S = 0.156
 # The observations that Ohira cites found no waves this near the top of the wall, whatever Re_film.
 SMOOTH_LENGTH = 0.05

@@ -128,11 +128,6 @@ def new_figure(width: float = COLUMN, height: float = 3.0, *, layout: Any = "con
     return StyledFigure(figsize=(width, height), layout=layout)
 
 
-def series_style(index: int) -> dict[str, Any]:
-    """The colour and marker of a series. The first 63 all differ."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
-
-
 def safe_text(text: object, most: int = 200) -> str:
     """A user's text as a label: never read as mathematics, never hidden from a legend, and cut at `most`."""
     shown = printable(str(text))

@@ -8,7 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from fitkit.errors import InputError, listing, nearest
 from fitkit.physics.quantities import QUANTITIES
-from fitkit.toml_files import FORMAT, read_model
+from fitkit.toml_files import read_model
+from fitkit.version import FORMAT
 
 _BUNDLED = Path(__file__).with_name("bundled")
 Conditions = dict[str, str | float]
