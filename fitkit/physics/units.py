@@ -37,7 +37,7 @@ _USUAL = {
 _SHIFTS = np.array(
     [float(10 ** min(22, max(0, 14 - math.ceil((n - 1022) * math.log10(2))))) for n in range(2048)]
 )
-_CHUNK = 2**14
+_CHUNK = 2**15
 
 
 class UnitError(InputError):
@@ -185,15 +185,15 @@ def _si_text(dimension: Dimension) -> str:
 def _nearest_decimal(values: Any, offset: float = 0.0) -> Any:
     """Undo the last bit of rounding in a conversion, so that 1.1 MPa is 1100000 Pa and equals 1100 kPa.
 
-    `offset` is what was just added or taken away, whose own rounding counts too.
+    `offset` is what was just added or taken away, whose own rounding counts too. An array is changed in place.
     """
-    tidied = np.array(values, dtype=float, order="C")
+    tidied = np.require(values, float, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
     flat = tidied.reshape(-1)
     with np.errstate(all="ignore"):
         for start in range(0, flat.size, _CHUNK):  # In pieces that stay in the processor's cache.
             part = flat[start : start + _CHUNK]
-            size = np.abs(part) + offset
-            shift = _SHIFTS[(size.view(np.int64) >> 52) & 2047]
+            size = np.abs(part) + offset if offset else np.abs(part)
+            shift = _SHIFTS.take(size.view(np.int64) >> 52, mode="clip")
             short = np.rint(part * shift) / shift
-            np.copyto(part, short, where=np.abs(short - part) <= 2.3e-16 * size)
+            np.putmask(part, np.abs(short - part) <= 2.3e-16 * size, short)
     return tidied if tidied.ndim else float(tidied)
