@@ -1,6 +1,6 @@
 """Loading a million rows, against pandas.read_csv on the same file: the ratio of times, and the peak memory.
 
-Each reading runs in a new process, and the least time of three counts. Imports are not timed.
+Each reading runs in a new process, and the least time of five counts. Imports are not timed.
 """
 
 import json
@@ -8,46 +8,64 @@ import subprocess
 import sys
 import tempfile
 import time
+from csv import QUOTE_NONNUMERIC
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 ROWS = 1_000_000
-REPEATS = 3
-# For each file: how pandas writes and reads it, and what stands above its header.
-DIALECTS: dict[str, tuple[dict[str, Any], str]] = {
-    "commas, 6 digits": ({}, ""),
-    "commas, 17 digits": ({}, ""),
-    "semicolons, decimal commas, a title": ({"sep": ";", "decimal": ","}, "Boiling rig\n"),
-    "spaces": ({"sep": " "}, ""),
+REPEATS = 5
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """One kind of file. pandas is told the `options` for reading it, and fitkit nothing."""
+
+    options: dict[str, Any] = field(default_factory=dict)
+    writing: dict[str, Any] = field(default_factory=dict)
+    title: str = ""
+    decimals: int | None = 3
+    empty_share: float = 0.0
+
+
+DIALECTS = {
+    "commas, 6 digits": Dialect(),
+    "commas, 17 digits": Dialect(decimals=None),
+    "semicolons, decimal commas, a title": Dialect({"sep": ";", "decimal": ","}, title="Boiling rig\n"),
+    "spaces": Dialect({"sep": " "}),
+    "Excel's UTF-8: a BOM and CRLF": Dialect({"encoding": "utf-8-sig"}, {"lineterminator": "\r\n"}),
+    "tabs, cp1252 and CRLF": Dialect({"sep": "\t", "encoding": "cp1252"}, {"lineterminator": "\r\n"}),
+    "quoted labels": Dialect(writing={"quoting": QUOTE_NONNUMERIC}),
+    "1 % of the numbers NA": Dialect(writing={"na_rep": "NA"}, empty_share=0.01),
+    "1 % of the numbers empty": Dialect(empty_share=0.01),
 }
 
 
-def _write(path: Path, dialect: str) -> None:
+def _write(path: Path, dialect: Dialect) -> None:
     import numpy as np
     import pandas as pd
 
     random = np.random.default_rng(0)
-    headers = ("P[kPa]", "D[mm]", "L[m]", "G[kg/m^2/s]", "dh_in[kJ/kg]", "T_in[degC]", "x_out", "q_c[kW/m^2]")
+    headers = ("P[kPa]", "D[mm]", "L[m]", "G[kg/m^2/s]", "dh_in[kJ/kg]", "T_in[°C]", "x_out", "q_c[kW/m^2]")
     table = pd.DataFrame(random.uniform(1, 1000, (ROWS, len(headers))), columns=headers)
-    table = table if "17" in dialect else table.round(3)
+    table = table if dialect.decimals is None else table.round(dialect.decimals)
+    table = table.mask(random.random(table.shape) < dialect.empty_share)
     table["fluid"] = random.choice(["Water", "R-113", "LN2"], ROWS)
     table["source"] = random.choice([f"rig-{number}" for number in range(60)], ROWS)
-    options, title = DIALECTS[dialect]
-    with path.open("w", newline="") as stream:
-        stream.write(title)
-        table.to_csv(stream, index=False, **options)
+    with path.open("w", newline="", encoding=dialect.options.get("encoding", "utf-8")) as stream:
+        stream.write(dialect.title)
+        options = {key: value for key, value in dialect.options.items() if key != "encoding"}
+        table.to_csv(stream, index=False, **options, **dialect.writing)
 
 
-def _measure(reader: str, path: str, dialect: str) -> None:
+def _measure(reader: str, path: str, dialect: Dialect) -> None:
     import pandas as pd
 
     from fitkit.data.load import load
 
-    options, title = DIALECTS[dialect]
+    options = {**dialect.options, "skiprows": dialect.title.count("\n")}
     start = time.perf_counter()
-    table = (
-        load(path).table if reader == "fitkit" else pd.read_csv(path, skiprows=title.count("\n"), **options)
-    )
+    table = load(path).table if reader == "fitkit" else pd.read_csv(path, **options)
     seconds = time.perf_counter() - start
     assert table.shape == (ROWS, 10)
     assert table.select_dtypes("number").shape[1] == 8
@@ -86,6 +104,6 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         main()
     elif sys.argv[1] == "write":
-        _write(Path(sys.argv[2]), sys.argv[3])
+        _write(Path(sys.argv[2]), DIALECTS[sys.argv[3]])
     else:
-        _measure(*sys.argv[1:])
+        _measure(sys.argv[1], sys.argv[2], DIALECTS[sys.argv[3]])
