@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from fitkit.arrays import Floats, Ints
 from fitkit.data.headers import read_header
 from fitkit.data.naming import Named
+from fitkit.data.readers.blocks import side_by_side
 from fitkit.data.readers.grid import Cells, Reading, marks, shortened
 from fitkit.data.readers.numbers import NumberReader, Numbers
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text, numeral
@@ -245,7 +246,7 @@ def _never_numbers(cells: Cells) -> bool:
 
 def _text(cells: Cells, reading: Reading) -> Any:
     is_empty = pc.is_in(cells, pa.array(["", *reading.missing]))
-    return pd.array(pc.if_else(is_empty, None, cells), dtype="str")
+    return pd.array(pc.if_else(is_empty, None, cells) if pc.any(is_empty).as_py() else cells, dtype="str")
 
 
 def _fluids(column: Named) -> Any:
@@ -255,9 +256,11 @@ def _fluids(column: Named) -> Any:
         cells = pa.chunked_array(
             [pc.fill_null(pc.cast(pa.array(column.raw.numbers, from_pandas=True), "string"), "")]
         )
-    encoded = cells.combine_chunks().dictionary_encode()
-    written = encoded.dictionary.to_pylist()
+    written = cells.unique()
     names = [
-        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name for name in written
+        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name
+        for name in written.to_pylist()
     ]
-    return pd.array(pa.array(names, pa.string()).take(encoded.indices), dtype="str")
+    known = pa.array(names, pa.large_string())
+    chunks = side_by_side(lambda chunk: known.take(pc.index_in(chunk, written)), cells.chunks)
+    return pd.array(pa.chunked_array(chunks, known.type), dtype="str")

@@ -95,13 +95,16 @@ def read(
     if isinstance(data, Campaign) and not choices and not constants:
         return data, {}
     settings |= {key: texts(settings.get(key)) for key in ("skip", "missing", "fill_down")}
-    campaign, table, reading = _open(data, Reading("", **settings), label)
-    result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
+    campaign, table, reading, content = _open(data, Reading("", **settings), label)
+    with ThreadPoolExecutor(1) as pool:  # Tidying leaves a processor free for much of its time.
+        checksum = pool.submit(lambda: hashlib.sha256(content).hexdigest() if content else campaign.checksum)
+        result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
     frame = result.frame(table.size)
     campaign = replace(
         campaign,
         origin="simulated" if _rows_say_simulated(frame) else campaign.origin,
         table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
+        checksum=checksum.result(),
         units=result.units,
         headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
         notes=tuple(dict.fromkeys((*campaign.notes, *reading.notes))),
@@ -172,13 +175,13 @@ def texts(given: Texts) -> list[str]:
     )
 
 
-def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, RawTable, Reading]:
-    """The campaign's facts, its raw table, and the reading under the source's label."""
+def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, RawTable, Reading, bytes]:
+    """The campaign's facts, its raw table, the reading under the source's label, and a file's content."""
     if isinstance(data, Campaign):
         table = frame_table(data.table)
         for raw in table.columns:
             raw.unit = data.units.get(raw.header)
-        return data, table, replace(reading, label=data.source or data.name)
+        return data, table, replace(reading, label=data.source or data.name), b""
     if isinstance(data, pd.DataFrame):
         table = frame_table(data)
         if not table.size:
@@ -192,7 +195,7 @@ def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, Raw
         campaign = Campaign(
             name or "DataFrame", data, origin=cast(Origin, origin), checksum=checksum.hexdigest()
         )
-        return campaign, table, replace(reading, label=campaign.name)
+        return campaign, table, replace(reading, label=campaign.name), b""
     if not isinstance(data, str | os.PathLike):
         raise InputError(
             f"Cannot load a {type(data).__name__}. Give a campaign's name, a file or a DataFrame."
@@ -200,16 +203,14 @@ def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, Raw
     return _open_file(os.fspath(data), reading)
 
 
-def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Reading]:
+def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Reading, bytes]:
     path = locate(source)
     is_stored = path.name == DATA_FILE and (path.with_name(FACTS_FILE).exists() or not os.path.isfile(source))  # noqa: PTH113
     facts = read_facts(path.parent) if is_stored else {}
     name = path.resolve().parent.name if is_stored else path.stem
     reading = replace(reading, label=source, stored=is_stored)
     content = read_bytes(path, reading)
-    with ThreadPoolExecutor(1) as pool:  # Hashing a large file takes a tenth as long as reading it.
-        checksum = pool.submit(hashlib.sha256, content)
-        table, reading = read_table(content, reading)
+    table, reading = read_table(content, reading)
     if not table.size:
         raise reading.error("it has no rows of data.")
     origin = "simulated" if table.origin == "simulated" else facts.get("origin", table.origin or "unstated")
@@ -226,11 +227,10 @@ def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Readi
         licence=facts.get("licence", ""),
         description=facts.get("description", ""),
         source=source,
-        checksum=checksum.result().hexdigest(),
         lines=table.lines,
         notes=tuple(map(str, facts.get("notes", ()))),
     )
-    return campaign, table, reading
+    return campaign, table, reading, content
 
 
 def locate(source: str) -> Path:

@@ -56,28 +56,10 @@ def tidy(
     """Name and convert a table's columns. `choices` are those of --column, and `constants` of --set."""
     named = name_columns(table.columns, choices, reading)
     fill_groups(table, named, reading)
-    converter, result = Converter(NumberReader(table, reading), reading, ambient), Tidy()
-    for column in named:
-        try:
-            converted = converter.convert(column)
-        except InputError as error:
-            result.faults.append(str(error))
-            continue
-        result.faults += converted.faults
-        if column.name in QUANTITIES and table.size and pd.isna(converted.values).all():
-            reading.warn(f"column {column.raw.header!r} is empty, and was left out.")
-            continue
-        result.put(column.name, converted)
-        unit, header = column.header.unit, column.raw.header
-        result.written[column.name] = (
-            header if not unit or header.endswith((f"[{unit}]", f"({unit})")) else f"{header} [{unit}]"
-        )
-        if column.name != (written := _without_brackets(column.raw)):
-            result.headers[column.name] = written
-        elif column.header.unit and result.units.get(column.name, "") is None:
-            result.headers[column.name] = (
-                f"{column.name} [{column.header.unit}]"  # The unknown unit is not lost.
-            )
+    numbers, result = NumberReader(table, reading), Tidy()
+    with numbers.casting_ahead():
+        for column in named:
+            _add_column(result, column, Converter(numbers, reading, ambient), reading)
     for target, value in constants.items():
         name, converted = constant(target, value, ambient, reading)
         values = converted.values.take(np.zeros(table.size, dtype=np.intp))
@@ -87,6 +69,27 @@ def tidy(
         result.written[name] = f"--set {value}"
     _settle_uncertainties(result, reading)
     return result
+
+
+def _add_column(result: Tidy, column: Named, converter: Converter, reading: Reading) -> None:
+    try:
+        converted = converter.convert(column)
+    except InputError as error:
+        result.faults.append(str(error))
+        return
+    result.faults += converted.faults
+    if column.name in QUANTITIES and len(converted.values) and pd.isna(converted.values).all():
+        reading.warn(f"column {column.raw.header!r} is empty, and was left out.")
+        return
+    result.put(column.name, converted)
+    unit, header = column.header.unit, column.raw.header
+    result.written[column.name] = (
+        header if not unit or header.endswith((f"[{unit}]", f"({unit})")) else f"{header} [{unit}]"
+    )
+    if column.name != (written := _without_brackets(column.raw)):
+        result.headers[column.name] = written
+    elif column.header.unit and result.units.get(column.name, "") is None:
+        result.headers[column.name] = f"{column.name} [{column.header.unit}]"  # The unknown unit is not lost.
 
 
 def _without_brackets(raw: RawColumn) -> str:

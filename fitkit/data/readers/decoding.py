@@ -1,9 +1,12 @@
-"""Text in any usual encoding, as UTF-8 with plain line ends."""
+"""Text in any usual encoding, as UTF-8."""
 
 import codecs
 import re
 import unicodedata
 
+import numpy as np
+
+from fitkit.data.readers.blocks import Span, side_by_side, spans
 from fitkit.data.readers.grid import Reading, shortened
 
 _MARKS = (
@@ -22,7 +25,10 @@ _SAMPLE_LINES = 500
 
 
 def to_utf8(content: bytes, reading: Reading) -> bytes:
-    """The text of a file. A code page cannot be told for certain, so a guess is said aloud."""
+    """The text of a file. A code page cannot be told for certain, so a guess is said aloud.
+
+    Lines end in LF or CRLF, and a BOM may come first: dropping those would copy a large file. `plain` drops them.
+    """
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or _chosen(reading) or _unmarked_utf16(content) or "utf-8"
     if b"\0" in content and not encoding.startswith(("utf-16", "utf-32")):
@@ -31,18 +37,55 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
             raise reading.error(
                 "this is not a text table, a workbook or a Parquet file. Save the table as CSV."
             )
-    if not (encoding == "utf-8" and content.isascii()):
-        try:
-            content = composed(content.decode(encoding)).encode()
-        except UnicodeError as error:
-            if marked or reading.encoding or encoding != "utf-8":
-                line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-                raise reading.error(f"this is not {encoding} text. Name it with --encoding.", line) from None
-            content = _from_code_page(content, reading).encode()
-    if b"\r" in content:
-        is_old_mac = re.search(rb"\r[^\r\n]", content)
-        content = re.sub(rb"\r{1,2}\n|\r", b"\n", content) if is_old_mac else content.translate(None, b"\r")
-    return content.rstrip(b"\x1a\0")  # Old programs end a file with Ctrl-Z.
+    try:
+        text = _regularised(content if encoding == "utf-8" else content.decode(encoding).encode())
+    except UnicodeError:
+        if marked or reading.encoding or encoding != "utf-8":
+            line = _unreadable_line(content, encoding)
+            raise reading.error(f"this is not {encoding} text. Name it with --encoding.", line) from None
+        text = _regularised(_from_code_page(content, reading).encode())
+    return text.rstrip(b"\x1a\0")  # Old programs end a file with Ctrl-Z.
+
+
+def _unreadable_line(content: bytes, encoding: str) -> int | None:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError as error:
+        return content[: error.start].decode(encoding, "replace").count("\n") + 1
+    except UnicodeError:
+        pass
+    return None
+
+
+def plain(text: bytes) -> bytes:
+    """Text from `to_utf8` without a BOM, and with LF alone at the ends of lines."""
+    return text.removeprefix(codecs.BOM_UTF8).replace(b"\r", b"")
+
+
+def _regularised(text: bytes) -> bytes:
+    """UTF-8 text, composed and with no CR by itself. It is copied only if something changes."""
+    stretches = list(spans(text, len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0))
+    if all(side_by_side(lambda span: _is_composed(text, span) and not _has_lone_cr(text, span), stretches)):
+        return text
+    return re.sub(rb"\r{1,2}\n|\r", b"\n", composed(text.decode()).encode())
+
+
+def _is_composed(text: bytes, span: Span) -> bool:
+    """Only signs beyond ASCII, with the one before each run of them, can be invalid or need composing."""
+    signs = np.frombuffer(text, dtype=np.int8)[slice(*span)]
+    if signs.min() >= 0:
+        return True
+    matters = signs < 0
+    matters[:-1] |= signs[1:] < 0
+    excerpt = signs[matters].tobytes().decode()
+    return composed(excerpt) == excerpt
+
+
+def _has_lone_cr(text: bytes, span: Span) -> bool:
+    if text.find(b"\r", *span) < 0:
+        return False
+    signs = np.frombuffer(text, dtype=np.uint8)[slice(*span)]
+    return bool(signs[-1] == ord("\r") or ((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n"))).any())
 
 
 def composed(text: str) -> str:
@@ -73,19 +116,20 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, reading: Reading) -> str:
-    foreign = [(number, line) for number, line in enumerate(content.splitlines(), 1) if not line.isascii()]
-    legacy = [(number, line) for number, line in foreign if _decoded(line, "utf-8") is None]
-    if len(re.findall("[^\0-\x7f]", content.decode(errors="ignore"))) >= len(legacy) and (
-        content.decode(errors="replace").count("\ufffd") == len(legacy)
+    blocks = (block for start, end in spans(content) if not (block := content[start:end]).isascii())
+    foreign = [line for block in blocks for line in block.splitlines() if not line.isascii()]
+    legacy, joined = [line for line in foreign if _decoded(line, "utf-8") is None], b"\n".join(foreign)
+    number = len(content[: content.index(legacy[0]) + 1].splitlines())
+    if joined.decode(errors="replace").count("\ufffd") == len(legacy) and (
+        len(re.findall("[^\0-\x7f]", joined.decode(errors="ignore"))) >= len(legacy)
     ):
         # UTF-8, but for a letter here and there that another editor wrote.
         escaped = content.decode(errors="surrogateescape")
-        reading.warn(f"line {legacy[0][0]} has a byte that is not UTF-8, and was read as cp1252.")
+        reading.warn(f"line {number} has a byte that is not UTF-8, and was read as cp1252.")
         return re.sub(
             "[\udc80-\udcff]", lambda b: bytes([ord(b[0]) % 256]).decode("cp1252", "replace"), escaped
         )
-    encoding = _guess(b"\n".join(line for _, line in foreign[:_SAMPLE_LINES]))
-    number, line = legacy[0]
+    encoding = _guess(b"\n".join(foreign[:_SAMPLE_LINES]))
     if encoding is None or (text := _decoded(content, encoding)) is None:
         raise reading.error(
             "this is not UTF-8, and its encoding is unclear. Name it, as in --encoding cp1252 or shift-jis.",
@@ -93,7 +137,7 @@ def _from_code_page(content: bytes, reading: Reading) -> str:
         )
     reading.warn(
         f"it is not UTF-8, and was read as {'Shift-JIS' if encoding == 'cp932' else encoding}. "
-        f"If line {number} should not read {shortened(line.decode(encoding))}, pass --encoding."
+        f"If line {number} should not read {shortened(legacy[0].decode(encoding))}, pass --encoding."
     )
     return text
 

@@ -1,6 +1,5 @@
 """What passes between the readers: the options, a file's cells, and the table found in them."""
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +8,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fitkit.arrays import Floats, Ints, Mask
+from fitkit.arrays import Column, Floats, Ints, Mask
 from fitkit.errors import InputError, listing
 
 # An Arrow array of trimmed text, with "" for an empty cell.
 Cells = Any
-# Arrow works on blocks of cells without holding the interpreter.
-THREADS = min(4, os.cpu_count() or 1)
+_NAMED_RUNS = 8
 
 
 @dataclass(frozen=True)
@@ -131,22 +129,32 @@ def marks(condition: Any) -> Mask:
     return np.asarray(condition.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def offsets(chunk: Cells) -> Column:
+    """Where each cell of one chunk begins among its bytes, and where the last one ends."""
+    return np.frombuffer(chunk.buffers()[1], dtype=np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+
+
+def signs(chunk: Cells) -> Column:
+    """The bytes of one chunk's cells, end to end. Beyond ASCII, they are negative."""
+    start, stop = offsets(chunk)[[0, -1]] if len(chunk) else (0, 0)
+    return np.frombuffer(chunk.buffers()[2] or b"", dtype=np.int8)[start:stop]
+
+
 def may_hold(cells: Cells, *texts: str) -> bool:
     """False where no cell holds any of these texts: a look at the bytes, far quicker than one at each cell."""
-    blocks = (bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks)
-    return any(text[0].encode() in block and text.encode() in block for block in blocks for text in texts)
+    blocks = (signs(chunk).tobytes() for chunk in cells.chunks)
+    wanted = [text.encode() for text in texts]
+    return any(text[:1] in block and text in block for block in blocks for text in wanted)
 
 
 def line_list(lines: Iterable[int]) -> str:
     """Name lines for a message: "line 4", "lines 13–15 and 20"."""
-    runs: list[list[int]] = []
-    for line in lines:
-        if runs and line == runs[-1][1] + 1:
-            runs[-1][1] = line
-        else:
-            runs.append([line, line])
-    is_single = len(runs) == 1 and runs[0][0] == runs[0][1]
-    return f"line{'' if is_single else 's'} {listing(a if a == b else f'{a}–{b}' for a, b in runs)}"
+    numbers = np.asarray(lines if isinstance(lines, np.ndarray) else list(lines), dtype=np.intp)
+    breaks = np.flatnonzero(np.diff(numbers) != 1)
+    firsts, lasts = (numbers[np.r_[0, breaks + 1]], numbers[np.r_[breaks, -1]]) if len(numbers) else ((), ())
+    runs = [a if a == b else f"{a}–{b}" for a, b in zip(firsts[:_NAMED_RUNS], lasts, strict=False)]
+    rest = [f"{len(firsts) - len(runs)} more"] if len(firsts) > len(runs) else []
+    return f"line{'' if len(numbers) == 1 else 's'} {listing(runs + rest, _NAMED_RUNS + 1)}"
 
 
 def shortened(text: str, most: int = 60) -> str:

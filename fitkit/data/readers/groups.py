@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from fitkit.arrays import Mask
 from fitkit.data.naming import Named, find_column
-from fitkit.data.readers.grid import RawColumn, RawTable, Reading, marks
+from fitkit.data.readers.grid import RawColumn, RawTable, Reading, marks, may_hold
 from fitkit.data.readers.numerals import is_number
 from fitkit.physics.quantities import QUANTITIES
 
@@ -30,20 +30,20 @@ def fill_groups(table: RawTable, named: Sequence[Named], reading: Reading) -> No
     if not table.laid_out:
         return
     gapped = [(column, starts) for column in named if (starts := _group_starts(column.raw)) is not None]
-    labels = [(column, starts) for column, starts in gapped if _is_label(column, table)]
+    labels = [(c, starts) for c, starts in gapped if _is_label(c, table) and not _repeats(c.raw, starts)]
     for column, starts in gapped:
         quantity, header = QUANTITIES.get(column.name), column.raw.header
         is_condition = quantity is not None and quantity.kind == "condition"
         follows = is_condition and any(
             np.array_equal(starts, other) and other.sum() > 1 for _, other in labels
         )
-        if follows or any(column is label for label, _ in labels):
+        if any(column is label for label, _ in labels) or (follows and not _repeats(column.raw, starts)):
             _fill(column.raw)
             reading.warn(
                 f"column {header!r} is filled only on each group's first row, so each value was repeated "
                 "downwards. --fill-down none leaves the cells empty."
             )
-        elif is_condition and starts.mean() <= 0.5:
+        elif is_condition and starts.mean() <= 0.5 and not _repeats(column.raw, starts):
             reading.warn(
                 f"column {header!r} is mostly empty. If each value holds for the rows below it, "
                 f'pass --fill-down "{header}".'
@@ -51,14 +51,16 @@ def fill_groups(table: RawTable, named: Sequence[Named], reading: Reading) -> No
 
 
 def _group_starts(column: RawColumn) -> Mask | None:
-    """The filled rows of a column that starts with a value, has gaps, and never repeats a value directly."""
+    """The filled rows of a column that starts with a value and has gaps."""
     if all(column.cells[:1000].to_pylist()) and len(column.cells) > 1000:
         return None
     starts = _filled(column)
-    if starts.all() or not starts[0]:
-        return None
-    repeats = marks(pc.equal(column.cells[1:], column.cells[:-1])) & starts[1:]
-    return None if repeats.any() else starts
+    return starts if starts[0] and not starts.all() else None
+
+
+def _repeats(column: RawColumn, filled: Mask) -> bool:
+    """Whether a value stands directly under itself, as it never does where only first rows are filled."""
+    return bool((marks(pc.equal(column.cells[1:], column.cells[:-1])) & filled[1:]).any())
 
 
 def _is_label(column: Named, table: RawTable) -> bool:
@@ -78,7 +80,9 @@ def _holds_numbers(column: RawColumn) -> bool:
 def _filled(column: RawColumn) -> Mask:
     if column.numbers is not None:
         return ~np.isnan(column.numbers)
-    return ~marks(pc.is_in(column.cells, pc.cast(["", *_DITTO], "string")))
+    if may_hold(column.cells, *_DITTO):
+        return ~marks(pc.is_in(column.cells, pc.cast(["", *_DITTO], "string")))
+    return np.asarray(pc.binary_length(column.cells).to_numpy() > 0)
 
 
 def _fill(column: RawColumn) -> None:

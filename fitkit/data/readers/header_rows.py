@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from fitkit.data.headers import Header, read_header
-from fitkit.data.readers.delimited import COMMENT_SIGNS
 from fitkit.data.readers.grid import Grid, Reading, shortened
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
+from fitkit.data.readers.separators import COMMENT_SIGNS
 from fitkit.data.readers.tiers import join_tiers
 from fitkit.physics.units import find_unit
 

@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow.compute as pc
 
 from fitkit.arrays import Mask
-from fitkit.data.readers.delimited import COMMENT_SIGNS, SPACES, WIDE_SPACES
 from fitkit.data.readers.grid import (
     Cells,
     Grid,
@@ -21,6 +20,7 @@ from fitkit.data.readers.grid import (
 )
 from fitkit.data.readers.header_rows import Head, find_head, is_comment, is_rule
 from fitkit.data.readers.numerals import is_number, is_text
+from fitkit.data.readers.separators import COMMENT_SIGNS, SPACES, WIDE_SPACES
 
 _TAIL_ROWS = 200
 _SUMMARISED_ROWS = 20_000  # A longer table was not laid out by hand.

@@ -1,7 +1,9 @@
 """Columns of text as numbers, correctly rounded. A cell that is no number is never a silent NaN."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitkit.arrays import Floats, Ints, Mask
+from fitkit.data.readers.blocks import THREADS
+from fitkit.data.readers.casting import Cast, cast, swapped
 from fitkit.data.readers.grid import (
-    THREADS,
     Cells,
     RawColumn,
     RawTable,
@@ -21,13 +24,13 @@ from fitkit.data.readers.grid import (
     may_hold,
     shortened,
 )
-from fitkit.data.readers.numerals import NO_VALUE, numeral
+from fitkit.data.readers.numerals import is_number, numeral
 from fitkit.errors import InputError, count
 
 _SIGNS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
 _WORDS = {".": "point", ",": "comma"}
-_SWAP = bytes.maketrans(b".,", b",.")
 _SAMPLE = 200
+_LONG_TABLE_ROWS = 20_000
 # 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
@@ -50,6 +53,24 @@ class NumberReader:
         if reading.decimal is not None and reading.decimal.casefold() not in _SIGNS:
             raise InputError(f"--decimal {reading.decimal!r}: write point or comma.")
         self._declared = _SIGNS[reading.decimal.casefold()] if reading.decimal else table.decimal
+        self._ahead: dict[tuple[int, str], Future[Cast]] = {}
+
+    @contextmanager
+    def casting_ahead(self) -> Iterator[None]:
+        """Cast a long table's columns in the background. `read` takes a result only if its sign proves right."""
+        pool = ThreadPoolExecutor(THREADS)
+        try:
+            for column in self._table.columns if self._table.size > _LONG_TABLE_ROWS else ():
+                first = [] if column.cells is None else column.cells[:10].to_pylist()
+                if any(map(is_number, first)):
+                    decimal = self._declared or ("," if "," in "".join(first) else ".")
+                    self._ahead[id(column.cells), decimal] = pool.submit(
+                        cast, column.cells, decimal, self._reading.missing
+                    )
+            yield
+        finally:
+            self._ahead.clear()
+            pool.shutdown(cancel_futures=True)
 
     def refusal(self, column: RawColumn, position: int, reason: str) -> InputError:
         """An error about one cell."""
@@ -75,26 +96,17 @@ class NumberReader:
 
     def _from_text(self, column: RawColumn) -> Numbers:
         decimal = self._decimal(column)
-
-        cells = self._without_gaps(column.cells, ["", *self._reading.missing])
-        if (values := _cast(cells, decimal)) is None or np.isnan(values).sum() > cells.null_count:
-            stated = self._without_gaps(cells, sorted(NO_VALUE))
-            if stated.null_count > cells.null_count:
-                rows = marks(pc.and_(pc.is_null(stated), pc.is_valid(cells)))
-                self._reading.warn(
-                    f"column {column.header!r} has {shortened(cells[int(np.argmax(rows))].as_py())} for no value: "
-                    f"{count(int(rows.sum()), 'cell')} ({self.places(rows)}) read as empty."
-                )
-            if (values := _cast(stated, decimal)) is None:
-                return self._one_by_one(column, stated, decimal)
-        return Numbers(values)
-
-    @staticmethod
-    def _without_gaps(cells: Cells, gaps: list[str]) -> Cells:
-        if gaps == [""] and pc.min(pc.binary_length(cells)).as_py():
-            return cells
-        is_gap = pc.is_in(cells, pa.array(gaps))
-        return pc.if_else(is_gap, None, cells) if pc.any(is_gap).as_py() else cells
+        ahead = self._ahead.pop((id(column.cells), decimal), None)
+        values, is_unstated = ahead.result() if ahead else cast(column.cells, decimal, self._reading.missing)
+        if is_unstated.any():
+            self._reading.warn(
+                f"column {column.header!r} has {shortened(column.cells[int(np.argmax(is_unstated))].as_py())} for "
+                f"no value: {count(int(is_unstated.sum()), 'cell')} ({self.places(is_unstated)}) read as empty."
+            )
+        if values is not None:
+            return Numbers(values)
+        is_gap = is_unstated | marks(pc.is_in(column.cells, pa.array(["", *self._reading.missing])))
+        return self._one_by_one(column, pc.if_else(is_gap, None, column.cells), decimal)
 
     @cached_property
     def _signs_in_file(self) -> set[str]:
@@ -147,9 +159,9 @@ class NumberReader:
 
     def _one_by_one(self, column: RawColumn, cells: Cells, decimal: str) -> Numbers:
         """Plain cells are still cast together; each distinct other one is read by itself."""
-        swapped = cells if decimal == "." else pa.chunked_array(map(_swapped, cells.chunks), pa.string())
-        is_plain = pc.match_substring_regex(swapped, _PLAIN)
-        values = np.array(pc.cast(pc.if_else(is_plain, swapped, None), pa.float64()).to_numpy())
+        pointed = cells if decimal == "." else pa.chunked_array(map(swapped, cells.chunks), pa.string())
+        is_plain = pc.match_substring_regex(pointed, _PLAIN)
+        values = np.array(pc.cast(pc.if_else(is_plain, pointed, None), pa.float64()).to_numpy())
         rest = np.flatnonzero(marks(pc.fill_null(pc.invert(is_plain), False)))
         encoded = cells.take(rest).combine_chunks().dictionary_encode()
         codes = encoded.indices.to_numpy()
@@ -186,26 +198,3 @@ def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
     if not labels_count and len(found) <= len(texts) / 2:
         return []
     return [sign for sign, _ in Counter(number.decimal for number in found).most_common() if sign]
-
-
-def _cast(cells: Cells, decimal: str) -> Floats | None:
-    """Every cell as a float, or None where one is not plainly written."""
-    values, starts = np.empty(len(cells)), np.cumsum([0, *map(len, cells.chunks)])
-
-    def fill(chunk: Cells, start: int) -> None:
-        numbers = pc.cast(chunk if decimal == "." else _swapped(chunk), pa.float64())
-        values[start : start + len(chunk)] = numbers.to_numpy(zero_copy_only=False)
-
-    try:
-        with ThreadPoolExecutor(THREADS) as pool:
-            list((pool.map if cells.num_chunks > 1 else map)(fill, cells.chunks, starts))
-    except pa.ArrowInvalid:
-        return None
-    return values
-
-
-def _swapped(chunk: Cells) -> Cells:
-    """Cells with their points and commas exchanged, byte for byte."""
-    *layout, signs = chunk.buffers()
-    signs = pa.py_buffer((signs.to_pybytes() if signs else b"").translate(_SWAP))
-    return pa.Array.from_buffers(pa.string(), len(chunk), [*layout, signs], offset=chunk.offset)
