@@ -1,6 +1,7 @@
 """Loading a million rows, against pandas.read_csv on the same file: the ratio of times, and the peak memory.
 
-Each reading runs in a new process, and the least time of five counts. Imports are not timed.
+Each reading runs in a new process, the two readers in turn. A shared machine's speed drifts, so the ratio is given
+twice: of the least times, and as the median over the pairs. Imports are not timed.
 """
 
 import json
@@ -11,10 +12,11 @@ import time
 from csv import QUOTE_NONNUMERIC
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 ROWS = 1_000_000
-REPEATS = 5
+REPEATS = 7
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,12 @@ def main() -> None:
         for dialect in DIALECTS:
             _run("write", path, dialect)  # Apart, since a child inherits its parent's peak memory.
             runs = [json.loads(_run(reader, path, dialect)) for reader in ("fitkit", "pandas") * REPEATS]
-            ours, theirs = (min(seconds for seconds, _ in runs[first::2]) for first in (0, 1))
+            ours, theirs = ([seconds for seconds, _ in runs[first::2]] for first in (0, 1))
             print(
-                f"  {dialect} ({path.stat().st_size / 1e6:.0f} MB): {ours / theirs:.2f} times pandas.read_csv "
-                f"({ours:.2f} s against {theirs:.2f} s), peak memory {max(p for _, p in runs[::2]) / 1e6:.0f} MB"
+                f"  {dialect} ({path.stat().st_size / 1e6:.0f} MB): {min(ours) / min(theirs):.2f} times "
+                f"pandas.read_csv ({min(ours):.2f} s against {min(theirs):.2f} s), "
+                f"median {median(a / b for a, b in zip(ours, theirs, strict=True)):.2f}, "
+                f"peak memory {max(peak for _, peak in runs[::2]) / 1e6:.0f} MB"
             )
 
 

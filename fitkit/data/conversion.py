@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from fitkit.arrays import Floats, Ints
 from fitkit.data.headers import read_header
 from fitkit.data.naming import Named
-from fitkit.data.readers.blocks import side_by_side
 from fitkit.data.readers.grid import Cells, Reading, marks, shortened
 from fitkit.data.readers.numbers import NumberReader, Numbers
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text, numeral
@@ -245,8 +244,9 @@ def _never_numbers(cells: Cells) -> bool:
 
 
 def _text(cells: Cells, reading: Reading) -> Any:
-    is_empty = pc.is_in(cells, pa.array(["", *reading.missing]))
-    return pd.array(pc.if_else(is_empty, None, cells) if pc.any(is_empty).as_py() else cells, dtype="str")
+    if reading.missing or not pc.min(pc.binary_length(cells)).as_py():
+        cells = pc.if_else(pc.is_in(cells, pa.array(["", *reading.missing])), None, cells)
+    return pd.array(cells, dtype="str")
 
 
 def _fluids(column: Named) -> Any:
@@ -256,11 +256,12 @@ def _fluids(column: Named) -> Any:
         cells = pa.chunked_array(
             [pc.fill_null(pc.cast(pa.array(column.raw.numbers, from_pandas=True), "string"), "")]
         )
-    written = cells.unique()
+    encoded = cells.dictionary_encode().chunks  # They share one dictionary.
+    written = encoded[-1].dictionary.to_pylist() if encoded else []
     names = [
-        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name
-        for name in written.to_pylist()
+        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name for name in written
     ]
     known = pa.array(names, pa.large_string())
-    chunks = side_by_side(lambda chunk: known.take(pc.index_in(chunk, written)), cells.chunks)
-    return pd.array(pa.chunked_array(chunks, known.type), dtype="str")
+    return pd.array(
+        pa.chunked_array([known.take(chunk.indices) for chunk in encoded], known.type), dtype="str"
+    )

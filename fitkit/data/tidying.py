@@ -57,9 +57,13 @@ def tidy(
     named = name_columns(table.columns, choices, reading)
     fill_groups(table, named, reading)
     numbers, result = NumberReader(table, reading), Tidy()
-    with numbers.casting_ahead():
-        for column in named:
-            _add_column(result, column, Converter(numbers, reading, ambient), reading)
+    converter = Converter(numbers, reading, ambient)
+    with numbers.casting_ahead():  # Labels come first, which fills the wait for the numbers.
+        outcomes = {
+            c.name: _outcome(c, converter) for c in sorted(named, key=lambda c: numbers.is_ahead(c.raw))
+        }
+    for column in named:
+        _add_column(result, column, outcomes[column.name], reading)
     for target, value in constants.items():
         name, converted = constant(target, value, ambient, reading)
         values = converted.values.take(np.zeros(table.size, dtype=np.intp))
@@ -71,14 +75,18 @@ def tidy(
     return result
 
 
-def _add_column(result: Tidy, column: Named, converter: Converter, reading: Reading) -> None:
+def _outcome(column: Named, converter: Converter) -> Converted:
     try:
-        converted = converter.convert(column)
+        return converter.convert(column)
     except InputError as error:
-        result.faults.append(str(error))
-        return
+        return Converted(None, faults=(str(error),))
+
+
+def _add_column(result: Tidy, column: Named, converted: Converted, reading: Reading) -> None:
     result.faults += converted.faults
-    if column.name in QUANTITIES and len(converted.values) and pd.isna(converted.values).all():
+    if converted.values is None:
+        return
+    if column.name in QUANTITIES and _is_empty(converted.values):
         reading.warn(f"column {column.raw.header!r} is empty, and was left out.")
         return
     result.put(column.name, converted)
@@ -90,6 +98,10 @@ def _add_column(result: Tidy, column: Named, converter: Converter, reading: Read
         result.headers[column.name] = written
     elif column.header.unit and result.units.get(column.name, "") is None:
         result.headers[column.name] = f"{column.name} [{column.header.unit}]"  # The unknown unit is not lost.
+
+
+def _is_empty(values: Any) -> bool:
+    return bool(len(values) and pd.isna(values[0]) and pd.isna(values).all())
 
 
 def _without_brackets(raw: RawColumn) -> str:

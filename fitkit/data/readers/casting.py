@@ -78,6 +78,10 @@ def swapped(chunk: Cells) -> Cells:
     """Cells with their points and commas exchanged, byte for byte."""
     *layout, text = chunk.buffers()
     codes = np.frombuffer(text or b"", dtype=np.uint8)
-    is_sign = ((codes | 2) == ord(".")).view(np.uint8)  # The two differ in that bit alone.
-    exchanged = pa.py_buffer(codes ^ (is_sign + is_sign))
-    return pa.Array.from_buffers(pa.string(), len(chunk), [*layout, exchanged], offset=chunk.offset)
+    exchanged = codes | 2  # The two signs differ in this bit alone, which is flipped in place below.
+    np.equal(exchanged, ord("."), out=exchanged.view(bool))
+    exchanged += exchanged
+    exchanged ^= codes
+    return pa.Array.from_buffers(
+        pa.string(), len(chunk), [*layout, pa.py_buffer(exchanged)], offset=chunk.offset
+    )

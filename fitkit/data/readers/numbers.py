@@ -53,7 +53,7 @@ class NumberReader:
         if reading.decimal is not None and reading.decimal.casefold() not in _SIGNS:
             raise InputError(f"--decimal {reading.decimal!r}: write point or comma.")
         self._declared = _SIGNS[reading.decimal.casefold()] if reading.decimal else table.decimal
-        self._ahead: dict[tuple[int, str], Future[Cast]] = {}
+        self._ahead: dict[int, tuple[str, Future[Cast]]] = {}
 
     @contextmanager
     def casting_ahead(self) -> Iterator[None]:
@@ -64,13 +64,16 @@ class NumberReader:
                 first = [] if column.cells is None else column.cells[:10].to_pylist()
                 if any(map(is_number, first)):
                     decimal = self._declared or ("," if "," in "".join(first) else ".")
-                    self._ahead[id(column.cells), decimal] = pool.submit(
-                        cast, column.cells, decimal, self._reading.missing
-                    )
+                    future = pool.submit(cast, column.cells, decimal, self._reading.missing)
+                    self._ahead[id(column.cells)] = decimal, future
             yield
         finally:
             self._ahead.clear()
             pool.shutdown(cancel_futures=True)
+
+    def is_ahead(self, column: RawColumn) -> bool:
+        """Whether a column is being cast in the background."""
+        return id(column.cells) in self._ahead
 
     def refusal(self, column: RawColumn, position: int, reason: str) -> InputError:
         """An error about one cell."""
@@ -96,8 +99,12 @@ class NumberReader:
 
     def _from_text(self, column: RawColumn) -> Numbers:
         decimal = self._decimal(column)
-        ahead = self._ahead.pop((id(column.cells), decimal), None)
-        values, is_unstated = ahead.result() if ahead else cast(column.cells, decimal, self._reading.missing)
+        guess, ahead = self._ahead.pop(id(column.cells), (None, None))
+        values, is_unstated = (
+            ahead.result()
+            if ahead and guess == decimal
+            else cast(column.cells, decimal, self._reading.missing)
+        )
         if is_unstated.any():
             self._reading.warn(
                 f"column {column.header!r} has {shortened(column.cells[int(np.argmax(is_unstated))].as_py())} for "
