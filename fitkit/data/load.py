@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, cast
@@ -25,6 +25,8 @@ from fitkit.physics.units import parse_value
 Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Campaign
 Pairs: TypeAlias = Mapping[str, Any] | Iterable[str] | None
 Texts: TypeAlias = str | Iterable[str] | None
+# A campaign's facts, its raw table, the reading under the source's label, and a file's checksum.
+_Opened: TypeAlias = tuple[Campaign, RawTable, Reading, Future[str] | None]
 
 
 class FaultyCells(InputError):
@@ -95,16 +97,15 @@ def read(
     if isinstance(data, Campaign) and not choices and not constants:
         return data, {}
     settings |= {key: texts(settings.get(key)) for key in ("skip", "missing", "fill_down")}
-    campaign, table, reading, content = _open(data, Reading("", **settings), label)
-    with ThreadPoolExecutor(1) as pool:  # Tidying leaves a processor free for much of its time.
-        checksum = pool.submit(lambda: hashlib.sha256(content).hexdigest() if content else campaign.checksum)
+    with ThreadPoolExecutor(1) as hasher:  # Hashing a large file is a quarter of the work.
+        campaign, table, reading, checksum = _open(data, Reading("", **settings), label, hasher)
         result = tidy(table, reading, choices=choices, constants=constants, ambient=ambient_pressure(ambient))
     frame = result.frame(table.size)
     campaign = replace(
         campaign,
         origin="simulated" if _rows_say_simulated(frame) else campaign.origin,
         table=frame.set_axis(data.table.index) if isinstance(data, Campaign) else frame,
-        checksum=checksum.result(),
+        checksum=checksum.result() if checksum else campaign.checksum,
         units=result.units,
         headers={**result.headers, **{n: h for n, h in campaign.headers.items() if n in frame}},
         notes=tuple(dict.fromkeys((*campaign.notes, *reading.notes))),
@@ -175,13 +176,12 @@ def texts(given: Texts) -> list[str]:
     )
 
 
-def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, RawTable, Reading, bytes]:
-    """The campaign's facts, its raw table, the reading under the source's label, and a file's content."""
+def _open(data: Data, reading: Reading, name: str | None, hasher: Executor) -> _Opened:
     if isinstance(data, Campaign):
         table = frame_table(data.table)
         for raw in table.columns:
             raw.unit = data.units.get(raw.header)
-        return data, table, replace(reading, label=data.source or data.name), b""
+        return data, table, replace(reading, label=data.source or data.name), None
     if isinstance(data, pd.DataFrame):
         table = frame_table(data)
         if not table.size:
@@ -195,21 +195,22 @@ def _open(data: Data, reading: Reading, name: str | None) -> tuple[Campaign, Raw
         campaign = Campaign(
             name or "DataFrame", data, origin=cast(Origin, origin), checksum=checksum.hexdigest()
         )
-        return campaign, table, replace(reading, label=campaign.name), b""
+        return campaign, table, replace(reading, label=campaign.name), None
     if not isinstance(data, str | os.PathLike):
         raise InputError(
             f"Cannot load a {type(data).__name__}. Give a campaign's name, a file or a DataFrame."
         )
-    return _open_file(os.fspath(data), reading)
+    return _open_file(os.fspath(data), reading, hasher)
 
 
-def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Reading, bytes]:
+def _open_file(source: str, reading: Reading, hasher: Executor) -> _Opened:
     path = locate(source)
     is_stored = path.name == DATA_FILE and (path.with_name(FACTS_FILE).exists() or not os.path.isfile(source))  # noqa: PTH113
     facts = read_facts(path.parent) if is_stored else {}
     name = path.resolve().parent.name if is_stored else path.stem
     reading = replace(reading, label=source, stored=is_stored)
     content = read_bytes(path, reading)
+    checksum = hasher.submit(lambda: hashlib.sha256(content).hexdigest())
     table, reading = read_table(content, reading)
     if not table.size:
         raise reading.error("it has no rows of data.")
@@ -230,7 +231,7 @@ def _open_file(source: str, reading: Reading) -> tuple[Campaign, RawTable, Readi
         lines=table.lines,
         notes=tuple(map(str, facts.get("notes", ()))),
     )
-    return campaign, table, reading, content
+    return campaign, table, reading, checksum
 
 
 def locate(source: str) -> Path:
