@@ -294,3 +294,10 @@ def test_a_second_table_is_not_to_be_read_in_the_units_of_the_first(read):
 def test_a_doubtful_power_of_ten_is_refused_with_a_units_row_too(read, head):
     with pytest.raises(InputError, match="power of ten"):
         read(f"{head}\n0.1,2\n")
+
+
+@pytest.mark.parametrize("word", ["NA", "NaN", "#N/A"])
+def test_a_first_row_without_values_is_not_the_header(read, word):
+    table = read(f"s,a,b\nx,{word},{word}\ny,1,2\nz,3,4\n").table
+    assert table["s"].tolist() == ["x", "y", "z"]
+    np.testing.assert_array_equal(table[["a", "b"]], [[np.nan, np.nan], [1, 2], [3, 4]])

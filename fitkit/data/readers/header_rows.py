@@ -170,7 +170,7 @@ def _header_above(
 
 
 def _cover(names: list[str], numeric: list[int]) -> int:
-    return 0 if is_rule(names) else sum(bool(names[n]) and not is_number(names[n]) for n in numeric)
+    return 0 if is_rule(names) else sum(is_text(names[n]) for n in numeric)
 
 
 def _bare(cell: str) -> str:
