@@ -156,7 +156,9 @@ def _suffixed(text: str, inches: bool) -> Header | None:
         name, rest = text[: cut.start()], text[cut.end() :]
         measured = quantities_named(name.removeprefix("u_")) or quantities_named(name)
         is_subscript = "_" in cut[0] and _is_subscript(name, rest, inches)
-        for unit in _spellings(rest) if measured and not is_subscript else ():
+        # Spaces may stand for a slash too, where the quantity's dimension vouches for it.
+        spellings = (*_spellings(rest), *_spellings(rest.replace(" ", "_")))
+        for unit in spellings if measured and not is_subscript else ():
             units = [QUANTITIES[q].unit for q in measured] + [""] * name.startswith("u_")
             if any(find_unit(unit, si, rare=False) for si in units) and unit != "1":
                 return Header(name, unit)
@@ -192,6 +194,8 @@ def _spellings(rest: str) -> Iterator[str]:
 
 
 def _is_clearly_unit(name: str, rest: str, inches: bool) -> bool:
+    if _ends_in_numerator(name, rest):
+        return False
     if _UNMISTAKABLE.fullmatch(rest):
         return rest != "rad" or bool(re.search("(?i)angle", name))
     if rest == "in":
@@ -207,3 +211,11 @@ def _is_clearly_unit(name: str, rest: str, inches: bool) -> bool:
         return bool(is_numerator) and not {"in", "l", "v", "f", "r", "a", "c"} & set(others)
     letter = rest.upper() if re.search("(?i)temp", name) and len(rest) == 1 else rest
     return letter in _UNIT_NEEDS and bool(re.search(_UNIT_NEEDS[letter], name))
+
+
+def _ends_in_numerator(name: str, rest: str) -> bool:
+    """Whether `rest` is only the end of a unit, as in "flow kg hr". In "plate W mm", the W is a width."""
+    last = re.split(r"[_ ]", name)[-1]
+    if last in ("W", "J") and last != name:
+        return bool(re.search(r"[23]|kg", rest))
+    return last != name and bool(re.fullmatch(r"(?i)k[wjg]|mw|lb[mf]|btu|kcal|(?:[cm]?m|ft)3", last))
