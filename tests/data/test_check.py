@@ -99,3 +99,12 @@ def test_real_data_raise_no_false_alarm(cli, shared):
 
 def test_a_missing_file_is_bad_input(cli):
     assert cli("check", "nothing.csv").status == 2
+
+
+@pytest.mark.parametrize(
+    ("odd", "is_twin"), [("flat cu", True), ("Flat\xa0Cu", True), ("Flat Cu.", True), ("Flat Al", False)]
+)
+def test_a_label_spelt_in_two_ways(check, odd, is_twin):
+    rows = [f"{row},{odd if number == 2 else 'Flat Cu'}" for number, row in enumerate(ROWS, 1)]
+    findings = check((HEADER, f"{HEADER},surface"), rows=rows)
+    assert summary(findings) == [("warning", "label", [2])] * is_twin

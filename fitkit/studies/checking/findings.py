@@ -14,7 +14,16 @@ from fitkit.physics.derive import RowError
 
 Level = Literal["error", "warning", "note"]
 Kind = Literal[
-    "unreadable", "reading", "unit", "impossible", "empty", "saturation", "duplicate", "unit-slip", "range"
+    "unreadable",
+    "reading",
+    "unit",
+    "impossible",
+    "empty",
+    "saturation",
+    "duplicate",
+    "label",
+    "unit-slip",
+    "range",
 ]
 T = TypeVar("T")
 _ATTEMPTS = 30

@@ -8,13 +8,13 @@ from fitkit.data.campaign import Campaign
 from fitkit.data.load import Data, FaultyCells, load, locate, restated
 from fitkit.data.store import campaign_names, find_campaign, read_facts
 from fitkit.errors import InputError
-from fitkit.studies.checking import duplicates, slips, values
+from fitkit.studies.checking import duplicates, labels, slips, values
 from fitkit.studies.checking.findings import Finding
 
 _LEVELS = ("error", "warning", "note")
 _CHECKS = (
     *(values.missing_units, values.unknown_fluids, values.impossible_values, values.saturation_conflicts),
-    *(duplicates.within, slips.unit_slips, slips.outside_validity, values.empty_cells),
+    *(duplicates.within, labels.near_twins, slips.unit_slips, slips.outside_validity, values.empty_cells),
 )
 
 
