@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fitkit.assignments import assignments
 from fitkit.cli.console import print_json, print_table, warn
 from fitkit.errors import InputError, listing, nearest
 from fitkit.files import write_atomically
@@ -84,23 +85,15 @@ def command(
         print(f"Wrote {listing(paths)}.", file=sys.stderr)
 
 
-def _pair(flag: str, text: str, example: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if not name or not value:
-        raise InputError(f'{flag} {text!r}: write a name, "=" and a value, as in {flag} "{example}".')
-    return name, value
-
-
 def _conditions(flags: dict[str, str | None], settings: list[str]) -> dict[str, Any]:
     from fitkit.physics.quantities import QUANTITIES
 
     aliases = {alias.casefold(): name for name in flags for alias in QUANTITIES[name].aliases}
     given = {name: value for name, value in flags.items() if value is not None}
-    for setting in settings:
-        written, value = _pair("--set", setting, "P=0.1 MPa")
+    for written, value in assignments("--set", settings, "P=0.1 MPa").items():
         if (name := aliases.get(written.casefold(), written)) not in flags:
             raise InputError(
-                f"--set {setting!r}: a curve has no condition {written!r}.{nearest(written, flags)} "
+                f"--set: a curve has no condition {written!r}.{nearest(written, flags)} "
                 f"Its conditions are {listing(flags)}."
             )
         if name in given:
@@ -113,14 +106,11 @@ def _conditions(flags: dict[str, str | None], settings: list[str]) -> dict[str, 
 
 def _constants(written: list[str]) -> dict[str, float]:
     constants: dict[str, float] = {}
-    for text in written:
-        name, value = _pair("--constant", text, "hata.C=0.18")
-        if name in constants:
-            raise InputError(f"--constant {name} is given twice. Keep one.")
+    for name, value in assignments("--constant", written, "hata.C=0.18").items():
         try:
             constants[name] = float(value)
         except ValueError:
-            raise InputError(f"--constant {text!r}: {value!r} is not a number.") from None
+            raise InputError(f"--constant {name}: {value!r} is not a number.") from None
     return constants
 
 

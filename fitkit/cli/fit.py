@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
+from fitkit.assignments import assignments
 from fitkit.cli import fit_options as shared
 from fitkit.cli.data_options import reads_data
 
@@ -72,7 +73,7 @@ def command(
         fix=shared.fixes(fix),
         free=free or (),
         bound=shared.bounds(bound),
-        per=shared.assignments("--per", per, "beta=gap"),
+        per=assignments("--per", per, "beta=gap"),
         campaign=campaign,
         by=by,
         in_range_only=in_range_only,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
+from fitkit.assignments import assignments
 from fitkit.cli import typed_arguments
 from fitkit.cli.console import print_json, warn
 from fitkit.errors import InputError
@@ -68,20 +69,6 @@ def one_model(model: str | None, formula: str | None) -> str:
             f'--formula {formula!r} needs the measured quantity and "=" first, as in "y = a*x**b".'
         )
     return model or formula or ""
-
-
-def assignments(
-    option: str, texts: Iterable[str] | None, example: str, *, bare: bool = False
-) -> dict[str, str]:
-    """NAME=VALUE texts as a mapping. With `bare`, a name alone maps to ""."""
-    found: dict[str, str] = {}
-    for text in texts or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not name or not (value or (bare and not equals)):
-            raise InputError(f"{option} {text!r}: write a name, = and a value, as in {option} {example}.")
-        if found.setdefault(name, value) != value:
-            raise InputError(f"{option} gives {name} twice. Keep one.")
-    return found
 
 
 def numbers(option: str, texts: Iterable[str] | None) -> dict[str, float]:

@@ -35,7 +35,7 @@ def command(
     """Propose the next measurements."""
     import fitkit
     from fitkit.data.pooling import load_all
-    from fitkit.report.text import origin_label
+    from fitkit.report.text import origin_phrase
 
     plan = fitkit.plan(
         shared.one_model(model, formula),
@@ -53,7 +53,7 @@ def command(
         print_json(plan.to_dict())
     else:
         header = [f"{name} [{unit}]" if unit else name for name, unit in plan.units.items()]
-        title = f"Measure next, in SI (planned from a fit: {origin_label(plan.origin)})"
+        title = f"Measure next, in SI (planned from a fit: {origin_phrase(plan.origin)})"
         print_table(header, plan.rows.itertuples(index=False), title=title, left=0)
         tighten = plan.goal == "tighten"
         header = (

@@ -38,7 +38,7 @@ def command(
     from fitkit.data.pooling import load_conditions
     from fitkit.fitting.models import as_predictor
     from fitkit.fitting.predict import predict
-    from fitkit.report.text import origin_label
+    from fitkit.report.text import origin_phrase
 
     constants, campaign = shared.numbers("--constant", constant), load_conditions(data, reading)
     table = predict(as_predictor(model, campaign, constants), campaign, constants)
@@ -48,10 +48,10 @@ def command(
     header = [
         f"{name} [{facts['units'][name]}]" if facts["units"].get(name) else str(name) for name in numbered
     ]
-    source = f"{campaign.name} ({origin_label(campaign.origin)})" if data else campaign.name
+    source = f"{campaign.name} ({origin_phrase(campaign.origin)})" if data else campaign.name
     constants_from = facts["constants"]
     if facts["constants_origin"]:
-        constants_from += f" ({origin_label(facts['constants_origin'])})"
+        constants_from += f" ({origin_phrase(facts['constants_origin'])})"
     title = f"{facts['model']} at {source}; constants {constants_from}"
     if out is not None:
         shared.refuse_overwriting([out], [model, data or ""])

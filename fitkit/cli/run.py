@@ -24,7 +24,7 @@ def command(
     """Run studies, and write their reports with an index."""
     from fitkit.fitting.result import Fit
     from fitkit.report.site import write_site
-    from fitkit.report.text import origin_label
+    from fitkit.report.text import origin_phrase
     from fitkit.studies.ledger import verify
     from fitkit.studies.run import run_study
     from fitkit.studies.schema import find_study, read_study, study_files
@@ -43,7 +43,7 @@ def command(
         print_json({"format": FORMAT, "index": str(index), "studies": [study.to_dict() for study in results]})
     else:
         rows = [
-            [s.name, ", ".join(map(origin_label, s.origins)), str(out / f"{s.name}.html")] for s in results
+            [s.name, ", ".join(map(origin_phrase, s.origins)), str(out / f"{s.name}.html")] for s in results
         ]
         print_table(["study", "rests on", "report"], rows, left=3)
         print(f"Open {index}")

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, cast
 
 import pandas as pd
 
+from fitkit.assignments import assignments
 from fitkit.data.campaign import Campaign, Origin
 from fitkit.data.readers.formats import read_table
 from fitkit.data.readers.frames import frame_table
@@ -141,14 +142,7 @@ def pairs(given: Pairs, option: str, example: str) -> dict[str, Any]:
     """An option's NAME=VALUE texts as a mapping."""
     if given is None or isinstance(given, Mapping):
         return dict(given or {})
-    found: dict[str, Any] = {}
-    for text in texts(given):
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
-            raise InputError(f'{option} {text!r}: write a name, = and a value, as in {option} "{example}".')
-        if found.setdefault(name, value) != value:
-            raise InputError(f"{option} gives {name} twice, as {found[name]!r} and {value!r}. Keep one.")
-    return found
+    return assignments(option, texts(given), example)
 
 
 def ambient_pressure(text: str | None) -> float | None:

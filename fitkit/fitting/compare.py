@@ -13,6 +13,7 @@ from fitkit.data.campaign import Campaign
 from fitkit.errors import FitError, FitkitError, InputError, MissingQuantityError, listing
 from fitkit.fitting.binding import Binding, applicable_form, has_inputs
 from fitkit.fitting.fit import fit
+from fitkit.fitting.health import TOO_FEW_CAMPAIGNS
 from fitkit.fitting.options import Options
 from fitkit.fitting.ranking import rank
 from fitkit.fitting.result import Comparison, Fit
@@ -169,5 +170,5 @@ def _refit(model: Correlation, campaigns: list[Campaign], options: Options) -> F
 
 def _credited(found: Fit, sentence: str, pooled: Sequence[Rows]) -> str:
     """A warning with its model's name, unless it is about the data or names the model already."""
-    about_data = sentence.startswith("Too few campaigns") or any(sentence in rows.warnings for rows in pooled)
+    about_data = sentence.startswith(TOO_FEW_CAMPAIGNS) or any(sentence in rows.warnings for rows in pooled)
     return sentence if about_data or found.model.name in sentence else f"{found.model.name}: {sentence}"

@@ -12,6 +12,7 @@ from fitkit.fitting.resampling import HeldOut
 from fitkit.fitting.result import Health
 
 ENOUGH_CAMPAIGNS = 5
+TOO_FEW_CAMPAIGNS = "Too few campaigns"
 _LISTED = 5
 
 
@@ -52,7 +53,7 @@ def health(fit: Estimation, by_campaign: bool) -> tuple[Health, list[str]]:
             "intervals that allow for it are rough and wide" if campaigns > 1 else "the intervals ignore it"
         )
         sentences.append(
-            f"Too few campaigns: {campaigns} cannot show the size of campaign bias well "
+            f"{TOO_FEW_CAMPAIGNS}: {campaigns} cannot show the size of campaign bias well "
             f"({ENOUGH_CAMPAIGNS} or more can), so {effect}."
         )
     if fit.dof < 1 and not fit.scale_is_given:

@@ -11,14 +11,14 @@ from fitkit.fitting.statistics import BANDS
 from fitkit.text_tables import cell, text_table
 
 
-def origin_label(origin: str) -> str:
-    """An origin as it is shown."""
+def origin_phrase(origin: str) -> str:
+    """An origin as it stands inside a sentence."""
     return {"simulated": "SIMULATED data", "unstated": "origin unstated"}.get(origin, f"{origin} data")
 
 
 def as_text(result: Fit | Comparison) -> str:
     """Everything but the warnings, which belong on standard error."""
-    data = f"{listing(campaign.name for campaign in result.campaigns)} ({origin_label(result.origin)})"
+    data = f"{listing(campaign.name for campaign in result.campaigns)} ({origin_phrase(result.origin)})"
     parts = _fit_parts(result, data) if isinstance(result, Fit) else _comparison_parts(result, data)
     excluded = [
         f"{campaign.name}: {count(number, 'row')} left out ({reason})."
