@@ -33,6 +33,7 @@ class Dialect:
 DIALECTS = {
     "commas, 6 digits": Dialect(),
     "commas, 17 digits": Dialect(decimals=None),
+    "commas, always 3 decimals": Dialect(writing={"float_format": "%.3f"}),
     "semicolons, decimal commas, a title": Dialect({"sep": ";", "decimal": ","}, title="Boiling rig\n"),
     "spaces": Dialect({"sep": " "}),
     "Excel's UTF-8: a BOM and CRLF": Dialect({"encoding": "utf-8-sig"}, {"lineterminator": "\r\n"}),

@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitkit.arrays import Floats, Ints
-from fitkit.data.headers import read_header
+from fitkit.data.headers import TEXT, read_header
 from fitkit.data.naming import Named
-from fitkit.data.readers.grid import Cells, Reading, marks, shortened
+from fitkit.data.readers.grid import Cells, Reading, marks, may_hold, shortened, text_cells
+from fitkit.data.readers.layout import ANOTHER_TABLE
 from fitkit.data.readers.numbers import NumberReader, Numbers
 from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text, numeral
 from fitkit.data.readers.sheet_scans import UNCOMPUTED
@@ -24,6 +25,7 @@ from fitkit.physics.units import ATMOSPHERE, Unit, UnitError, find_unit, parse_u
 RELATIVE = "relative"
 GAUGE_NOTE = "is a gauge pressure"
 _SAMPLE = 300
+_CODE = r"0[0-9]+|[0-9]{17,}|[0-9]+[A-Za-z]"
 # Letters that also stand for other things, such as a height h or a flow rate Q. Any unit passes for x.
 _OTHER_USES = {
     "h": ("m", "J/kg"),
@@ -55,7 +57,12 @@ class Converter:
         """A column in SI. Text in a column that has a unit, or is a quantity, is a fault."""
         raw = column.raw
         if column.name == "fluid":
-            return Converted(_fluids(column))
+            return Converted(_fluids(column, self._reading))
+        if column.header.unit == TEXT and raw.cells is None:
+            texts = (
+                "" if np.isnan(n) else repr(n).removesuffix(".0") for n in np.asarray(raw.numbers).tolist()
+            )
+            return Converted(_text(text_cells(list(texts)), self._reading))
         if column.name == "gap" and raw.cells is not None:
             is_open = pc.is_in(pc.utf8_lower(raw.cells), pa.array(["open", "open channel"]))
             column = replace(column, raw=(raw := replace(raw, cells=pc.if_else(is_open, "inf", raw.cells))))
@@ -89,13 +96,8 @@ class Converter:
     def _not_a_number(self, column: Named, rows: Ints) -> str:
         text = column.raw.cells[int(rows[0])].as_py()
         others = f" The same goes for {self._numbers.places(rows[1:])}." if len(rows) > 1 else ""
-        if _is_heading(text):
-            # Skipping just that line would read the rows below it in the units of those above.
-            reason = (
-                "looks like the head of another table, whose units may differ. Read one table at a time: "
-                "--skip LINE- leaves out everything from a line on, and --header LINE begins at one."
-            )
-            return str(self._numbers.refusal(column.raw, int(rows[0]), reason))
+        if _is_heading(text, column) or self._numbers.is_header(text):
+            return str(self._numbers.refusal(column.raw, int(rows[0]), ANOTHER_TABLE))
         mend = "Correct the cell"
         if text == UNCOMPUTED:
             mend = "Its formula has no saved result: open the workbook and save it"
@@ -213,10 +215,13 @@ def _si(column: Named, unit: Unit) -> str:
     )
 
 
-def _is_heading(cell: str) -> bool:
-    """Whether a cell is a unit, or a name with one. Capitals such as NM are rather a code for no value."""
-    if numeral(cell) or len(cell) < 2 or (cell.isalpha() and cell.isupper()):
+def _is_heading(cell: str, column: Named) -> bool:
+    """Whether a cell is a unit, or a name with one. Capitals are rather a code, unless the unit suits the column."""
+    if numeral(cell) or cell == "NM":  # Not measured.
         return False
+    if len(cell) < 2 or (cell.isalpha() and cell.isupper()):
+        own = find_unit(column.header.unit or "")
+        return bool(own and own.si and find_unit(cell, own.si, rare=False))
     return bool(find_unit(cell, rare=False) or read_header(cell).unit)
 
 
@@ -226,17 +231,28 @@ def _is_labels(column: Named) -> bool:
     if not any(cells):
         cells = column.raw.cells.filter(pc.not_equal(column.raw.cells, ""))[:_SAMPLE].to_pylist()
     has_unit = column.header.unit not in (None, "", "-")
-    if column.name == "series" and not has_unit:
+    if column.header.unit == TEXT or (column.name == "series" and not has_unit):
         return True
     if column.name in QUANTITIES or has_unit:
         is_wordy = any(map(is_text, cells)) and not any(map(numeral, cells))
         return is_wordy and not (has_unit and column.name in QUANTITIES) and _never_numbers(column.raw.cells)
     # Codes such as 007, 1A and twenty-digit serials would not survive as numbers.
-    if any(re.fullmatch(r"0[0-9]+|[0-9]{17,}|[0-9]+[A-Za-z]", cell) for cell in cells):
-        return all(re.fullmatch(r"[0-9]*[A-Za-z]?", cell) for cell in cells) or not all(
-            map(is_number, filter(None, cells))
-        )
+    are_whole = all(re.fullmatch(r"[0-9]*[A-Za-z]?", cell) for cell in cells)
+    if any(re.fullmatch(_CODE, cell) for cell in cells):
+        return are_whole or not all(map(is_number, filter(None, cells)))
+    if are_whole and _has_late_code(column.raw.cells):
+        return True
     return sum(map(is_text, cells)) > sum(map(is_number, cells))
+
+
+def _has_late_code(cells: Cells) -> bool:
+    if len(cells) <= _SAMPLE:
+        return False
+    is_ordinary = pc.and_not(pc.ascii_is_decimal(cells), pc.starts_with(cells, "0"))
+    odd = cells.filter(pc.or_(pc.invert(is_ordinary), pc.greater(pc.binary_length(cells), 16))).unique()
+    return bool(pc.any(pc.match_substring_regex(odd, f"^(?:{_CODE})$")).as_py()) and not may_hold(
+        cells, ".", ","
+    )
 
 
 def _never_numbers(cells: Cells) -> bool:
@@ -249,7 +265,7 @@ def _text(cells: Cells, reading: Reading) -> Any:
     return pd.array(cells, dtype="str")
 
 
-def _fluids(column: Named) -> Any:
+def _fluids(column: Named, reading: Reading) -> Any:
     """Fluids under CoolProp's names. One it lacks stays as written, since columns may give its properties."""
     cells = column.raw.cells
     if cells is None:
@@ -258,9 +274,8 @@ def _fluids(column: Named) -> Any:
         )
     encoded = cells.dictionary_encode().chunks  # They share one dictionary.
     written = encoded[-1].dictionary.to_pylist() if encoded else []
-    names = [
-        None if not name or name in NO_VALUE else known_fluid(name.rstrip(".")) or name for name in written
-    ]
+    no_value = {"", *NO_VALUE, *reading.missing}
+    names = [None if name in no_value else known_fluid(name.rstrip(".")) or name for name in written]
     known = pa.array(names, pa.large_string())
     return pd.array(
         pa.chunked_array([known.take(chunk.indices) for chunk in encoded], known.type), dtype="str"

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from fitkit.physics.quantities import QUANTITIES
 from fitkit.physics.units import find_unit
 
+TEXT = "text"  # In place of a unit, it marks labels that look like numbers.
 _LONGEST = 200
 _PAIRS = {"]": "[", ")": "(", "}": "{", ">": "<", "】": "【", "〕": "〔", "⟩": "⟨"}
 _GAUGE = re.compile(r"[ _,]*\(?(?<![a-z])(?:gauge|gage)(?![a-z])\)?[ _]*", re.IGNORECASE)

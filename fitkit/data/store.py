@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fitkit.data.headers import TEXT
+from fitkit.data.readers.numerals import is_text
 from fitkit.errors import InputError, listing, nearest
 from fitkit.files import search_path
 from fitkit.toml_files import read_toml, unknown_key
@@ -28,6 +30,7 @@ _KEYS: dict[str, type] = {
     "simulation": dict,
 }
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
+_LONGEST_NAME_BYTES = 240  # A folder's name has 255, and the hidden draft adds 14.
 _ROWS_AT_ONCE = 50_000
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -74,7 +77,8 @@ def checked_origin(origin: str, place: str) -> str:
 
 def check_name(name: str, origin: str) -> None:
     """Refuse a name that is no plain folder name on every system, or that misstates the origin."""
-    if not re.fullmatch(r"[^\W_]([\w.+-]{0,78}\w)?", name) or ".." in name or _WINDOWS_DEVICE.fullmatch(name):
+    is_plain = re.fullmatch(r"[^\W_]([\w.+-]{0,78}\w)?", name) and len(name.encode()) <= _LONGEST_NAME_BYTES
+    if not is_plain or ".." in name or _WINDOWS_DEVICE.fullmatch(name):
         raise InputError(
             f"{name!r} cannot name a campaign, since the name is its folder inside datasets/. "
             "Use up to 80 letters, digits and hyphens, such as rig-2024."
@@ -105,6 +109,8 @@ def tidy_csv(campaign: "Campaign") -> str:
     for name in map(str, campaign.table.columns):
         unit, written = campaign.units.get(name), campaign.headers.get(name, "")
         as_it_stands = written if written.startswith(f"{name} [") else name
+        if name != "series" and _would_pass_for_numbers(campaign.table[name]):
+            as_it_stands = f"{name} [{TEXT}]"
         header.append(as_it_stands if unit is None else f"{name} [{unit or '-'}]")
     text = io.StringIO()
     if campaign.origin == "simulated":
@@ -115,6 +121,11 @@ def tidy_csv(campaign: "Campaign") -> str:
         part = campaign.table.iloc[start : start + _ROWS_AT_ONCE]
         writer.writerows(zip(*(_cells(values) for _, values in part.items()), strict=True))
     return text.getvalue()
+
+
+def _would_pass_for_numbers(values: Any) -> bool:
+    labels = () if values.dtype.kind == "f" else values.dropna().unique()
+    return len(labels) > 0 and not any(map(is_text, labels))
 
 
 def _cells(values: Any) -> list[str]:

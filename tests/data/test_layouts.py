@@ -3,22 +3,11 @@
 import numpy as np
 import pytest
 
-from fitkit.data.load import load
 from fitkit.errors import InputError
 
 CLEAN = "fluid,P [kPa],q_c [W/cm^2]\nWater,10.5,38.25\nWater,1200,40\nR113,29.9,-0.125\n"
 EXPECTED = {"fluid": ["Water", "Water", "R113"], "P": [10500, 1.2e6, 29900], "q_c": [382500, 4e5, -1250]}
 HEADER, BODY = CLEAN.split("\n", 1)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "rig.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(path, **options)
-
-    return read
 
 
 SAME = {

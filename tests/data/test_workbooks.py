@@ -1,5 +1,6 @@
 import datetime
 import zipfile
+from decimal import Decimal
 
 import openpyxl
 import pandas as pd
@@ -103,6 +104,38 @@ def test_merged_cells_and_percentages_in_xlsx(tmp_path):
         "P": [1e5, 1e5],
         "q": [200, 400],
         "u_q": [10, 20],
+    }
+
+
+def test_percentages_in_xls(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    cells = [("q [W/m2]", 200, "General"), ("u_q [%]", 0.05, "0%"), ("x_out", 0.25, "0.0%"), ("y", 3, '0"%"')]
+    for column, (header, value, form) in enumerate(cells):
+        sheet.write(0, column, header)
+        sheet.write(1, column, value, xlwt.easyxf(num_format_str=form))
+    book.save(tmp_path / "rig.xls")
+    assert load(tmp_path / "rig.xls").table.iloc[0].tolist() == [200, 10, 0.25, 3]
+
+
+def test_a_merged_heading_over_names_with_units(tmp_path):
+    rows = [["P", "Wall temperature", None], ["MPa", "T1 [C]", "T2 [C]"], [0.1, 1, 2], [0.2, 3, 4]]
+    table = load(write(tmp_path / "rig.xlsx", Data=rows)).table
+    assert table.iloc[0].to_dict() == {"P": 1e5, "T1": 274.15, "T2": 275.15}
+
+
+def test_stored_decimals_and_serials_are_not_read_again(tmp_path):
+    serials = [2**60 + 1, 2**60 + 2]
+    frame = pd.DataFrame(
+        {"a": [Decimal("1.234"), Decimal("2.500")], "b": ["1,5", "2,5"], "id": serials, "n": [1, 2]}
+    )
+    frame.to_parquet(tmp_path / "rig.parquet")
+    table = load(tmp_path / "rig.parquet", decimal="comma", column="n [text]=n").table
+    assert table.to_dict("list") == {
+        "a": [1.234, 2.5],
+        "b": [1.5, 2.5],
+        "id": list(map(str, serials)),
+        "n": ["1", "2"],
     }
 
 

@@ -32,11 +32,7 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or _chosen(reading) or _unmarked_utf16(content) or "utf-8"
     if b"\0" in content and not encoding.startswith(("utf-16", "utf-32")):
-        content = re.sub(rb"\0++(?=[,;\t\r\n\"]|\Z)", b"", content)  # Loggers pad text with them.
-        if b"\0" in content:
-            raise reading.error(
-                "this is not a text table, a workbook or a Parquet file. Save the table as CSV."
-            )
+        content = _without_padding(content, reading)
     try:
         text = _regularised(content if encoding == "utf-8" else content.decode(encoding).encode())
     except UnicodeError:
@@ -45,6 +41,17 @@ def to_utf8(content: bytes, reading: Reading) -> bytes:
             raise reading.error(f"this is not {encoding} text. Name it with --encoding.", line) from None
         text = _regularised(_from_code_page(content, reading).encode())
     return text.rstrip(b"\x1a\0")  # Old programs end a file with Ctrl-Z.
+
+
+def _without_padding(content: bytes, reading: Reading) -> bytes:
+    """Loggers pad text with zero bytes, and a power cut leaves them in place of what was not yet written."""
+    text = re.sub(rb"\0++(?=[,;\t\r\n\"]|\Z)|(?<=\n)\0++", b"", content)
+    if b"\0" in text:
+        raise reading.error("this is not a text table, a workbook or a Parquet file. Save the table as CSV.")
+    if (first := content.index(b"\0")) < len(text) or not text.endswith(b"\n"):
+        line = content.count(b"\n", 0, first) + 1
+        reading.warn(f"zero bytes were dropped, first on line {line}. See that no cell there was cut short.")
+    return text
 
 
 def _unreadable_line(content: bytes, encoding: str) -> int | None:

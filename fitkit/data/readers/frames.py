@@ -1,5 +1,7 @@
 """Tables that already have typed columns: a DataFrame, or a Parquet file."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -18,7 +20,7 @@ def frame_table(frame: pd.DataFrame) -> RawTable:
         name, unit = (label[0], label[-1]) if isinstance(label, tuple) else (label, "")
         unit = "" if str(unit).startswith("Unnamed:") else str(unit).strip("[] ")
         column = RawColumn(str(name).strip(), unit=unit or None)
-        if series.dtype.kind in "iufb":
+        if series.dtype.kind in "iufb" and not _are_serials(series):
             if series.dtype == np.float32:  # 0.1 as it was typed, not 0.10000000149.
                 series = series.astype(str).astype(float)
             column.numbers = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
@@ -27,11 +29,17 @@ def frame_table(frame: pd.DataFrame) -> RawTable:
                 series.map(str, na_action="ignore") if _is_nested(series) else series
             )
             texts = [
-                typed_numeral(cell) if isinstance(cell, float) else str(cell).strip() for cell in distinct
+                typed_numeral(float(cell)) if isinstance(cell, float | Decimal) else str(cell).strip()
+                for cell in distinct
             ]
             column.cells = text_cells([*texts, ""]).take(np.where(codes < 0, len(texts), codes))
         columns.append(column)
     return RawTable(columns, len(frame))
+
+
+def _are_serials(series: "pd.Series[float]") -> bool:
+    """Whole numbers too long for a float would run together as one."""
+    return series.dtype.kind in "iu" and bool((series.abs() > 2**53).any())
 
 
 def _is_nested(series: "pd.Series[float]") -> bool:

@@ -118,6 +118,14 @@ class RawTable:
     laid_out: bool = False
     origin: str | None = None
 
+    def refusal(self, reading: Reading, column: RawColumn, position: int, reason: str) -> InputError:
+        """An error about one cell."""
+        line = "" if self.lines is None else f" (line {self.lines[position]})"
+        cell = shortened(column.cells[int(position)].as_py())
+        return InputError(
+            f"{reading.label}, row {position + 1}{line}, column {column.header!r}: {cell} {reason}"
+        )
+
 
 def text_cells(values: Iterable[str]) -> Cells:
     """Text as a column of cells."""

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from fitkit.data.headers import Header, read_header
 from fitkit.data.readers.grid import Grid, Reading, shortened
-from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text
-from fitkit.data.readers.separators import COMMENT_SIGNS
+from fitkit.data.readers.numerals import NO_VALUE, is_number, is_text, numeral
+from fitkit.data.readers.separators import COMMENT_SIGNS, SPACES, WIDE_SPACES
 from fitkit.data.readers.tiers import join_tiers
 from fitkit.physics.units import find_unit
 
@@ -87,6 +87,25 @@ def find_head(grid: Grid, reading: Reading) -> Head:
             break
         start = below + 1
     return Head(names, units, numeric, position, start)
+
+
+def heads_another_table(comments: Grid, position: int, head: Head) -> bool:
+    """Whether a comment among the rows gives the columns other names, another order or other units."""
+    row = comments.rows(position, position + 1)[0]
+    if comments.separator in (SPACES, WIDE_SPACES):
+        text = comments.separator.join(filter(None, row))
+        comments = replace(comments, texts={int(comments.lines[position]): text})
+    names = _names(row, position, sum(map(bool, head.names)), comments)
+    cells = [names[n] for n in head.numeric]
+    if not head.names or not all(cells) or sum(map(bool, names)) > sum(map(bool, head.names)):
+        return False
+    own = [head.names[n] for n in head.numeric]
+    if head.units and all(map(_is_unit, map(_bare, cells))):
+        return [_bare(cell) for cell in cells] != [head.units[n] for n in head.numeric]
+    if (theirs := list(map(read_header, cells))) == (ours := list(map(read_header, own))):
+        return False
+    is_same_names = sorted(header.name for header in theirs) == sorted(header.name for header in ours)
+    return is_same_names or all(header.unit and not numeral(header.name) for header in theirs)
 
 
 def _is_description(row: list[str], data: list[list[str]], numeric: list[int]) -> bool:
@@ -188,7 +207,8 @@ def _is_units(row: list[str], numeric: list[int]) -> bool:
         return False
     if all(cell in NO_VALUE or cell == "1" for cell in cells):
         return set(row) <= {"", "-", "–", "—"}
-    return sum(cell != _bare(cell) or _is_unit(cell) for cell in cells) >= len(cells) / 2
+    units = [cell for cell in cells if cell != _bare(cell) or _is_unit(cell)]
+    return len(units) >= len(cells) / 2 and set(units) != {"1"}  # A 1 alone is rather the first run's number.
 
 
 def _is_unit(cell: str) -> bool:

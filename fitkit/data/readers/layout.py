@@ -18,14 +18,20 @@ from fitkit.data.readers.grid import (
     may_hold,
     shortened,
 )
-from fitkit.data.readers.header_rows import Head, find_head, is_comment, is_rule
+from fitkit.data.readers.header_rows import Head, find_head, heads_another_table, is_comment, is_rule
 from fitkit.data.readers.numerals import is_number, is_text
 from fitkit.data.readers.separators import COMMENT_SIGNS, SPACES, WIDE_SPACES
 
 _TAIL_ROWS = 200
-_SUMMARISED_ROWS = 20_000  # A longer table was not laid out by hand.
+_HAND_MADE_ROWS = 20_000
+# Skipping just such a line would read the rows below it in the units of those above.
+ANOTHER_TABLE = (
+    "looks like the head of another table, whose units may differ. Read one table at a time: "
+    "--skip LINE- leaves out everything from a line on, and --header LINE begins at one."
+)
 _SUMMARY = re.compile(
-    r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|std|st(?:d|andard)?\.? ?dev(?:iation)?|sd"
+    r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|std|sd|variance"
+    r"|st(?:d|andard)?\.? ?(?:dev(?:iation)?|err(?:or)?)"
     r"|min(?:imum)?|max(?:imum)?|count|mittelwert|moyenne|平均|合計)(?: values?)?[.:]?",
     re.IGNORECASE,
 )
@@ -42,10 +48,12 @@ def find_table(grid: Grid, reading: Reading) -> RawTable:
     body = _without_repeats(_without_comments(body, head, reading), head)
     if not reading.stored:
         body = body.only(slice(0, _end_of_data(body, head, reading)))
-        _mention_summaries(body, head, reading)
     if not len(body):
         raise reading.error("there is a header, but no row of data under it.")
     _refuse_ragged(body, head, int(grid.widths[head.position or 0]), reading)
+    if not reading.stored:
+        _mention_summaries(body, head, reading)
+        _mention_other_separator(body, reading)
     columns = []
     for number, cells in enumerate(body.columns):
         name = " ".join(head.names[number].split()) if head.names else ""
@@ -93,6 +101,11 @@ def _without_comments(body: Grid, head: Head, reading: Reading) -> Grid:
     if drop.any():
         hidden = body.only(drop)
         rows = hidden.rows(0, _TAIL_ROWS)
+        last_row = body.lines[~drop].max(initial=0)
+        for position in range(len(rows)) if head.numeric and not reading.stored else ():
+            line = int(hidden.lines[position])
+            if line < last_row and heads_another_table(hidden, position, head):
+                raise reading.error(f"this comment {ANOTHER_TABLE}", line)
         has_numbers = any(is_number(row[n]) for row in rows for n in head.numeric[1:] or head.numeric)
         (reading.warn if has_numbers else reading.note)(
             f"comments on {line_list(hidden.lines)} were left out."
@@ -139,6 +152,8 @@ def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
     while (last := end - 1) > last_full and ordinary and firsts[last] not in firsts[: last_full + 1]:
         is_apart = lines[last] - lines[last_full] > last - last_full
         has_all_cells = bool(body.widths[offset + last] >= body.widths[offset + last_full])
+        if counts[last] and _shape(firsts[last]) == _shape(firsts[last_full]) != firsts[last_full]:
+            break  # Another time of day or run number.
         if last in ordinary and not _is_note(
             rows[last], head, body, is_apart=is_apart, has_all_cells=has_all_cells
         ):
@@ -152,19 +167,22 @@ def _end_of_data(body: Grid, head: Head, reading: Reading) -> int:
     return offset + end
 
 
+def _shape(label: str) -> str:
+    return re.sub(r"\d+", "#", label)
+
+
 def _mention_summaries(body: Grid, head: Head, reading: Reading) -> None:
     """A mean under each group has the shape of a measurement, so only the user can rule it out."""
-    labels = body.columns[0]
-    if not head.numeric or 0 in head.numeric or len(body) > _SUMMARISED_ROWS:
-        return
-    words = [label for label in pc.unique(labels).to_pylist() if _SUMMARY.fullmatch(label)]
-    found = marks(pc.is_in(labels, pc.cast(words, "string"))) if words else None
-    if found is not None and found.mean() <= 0.5:
-        lines = body.lines[found]
-        reading.warn(
-            f"{shortened(words[0])} on {line_list(lines)} looks like a summary of other rows, but is read as a "
-            f"measurement. --skip {','.join(map(str, lines))} leaves such rows out."
-        )
+    searched = body.columns if len(body) <= _HAND_MADE_ROWS else body.columns[:1]
+    for labels in (cells for n, cells in enumerate(searched) if head.numeric and n not in head.numeric):
+        found = marks(pc.match_substring_regex(labels, f"^(?:{_SUMMARY.pattern})$", ignore_case=True))
+        if 0 < found.mean() <= 0.5:
+            lines = body.lines[found]
+            reading.warn(
+                f"{shortened(labels[int(found.argmax())].as_py())} on {line_list(lines)} looks like a summary of "
+                f"other rows, but is read as a measurement. --skip {','.join(map(str, lines[:50]))} leaves such "
+                "rows out."
+            )
 
 
 def _is_note(row: list[str], head: Head, body: Grid, *, is_apart: bool, has_all_cells: bool) -> bool:
@@ -208,6 +226,18 @@ def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) 
     for wrong in (too_long, body.widths < needed):
         if wrong.any():
             raise reading.error(_ragged_sentence(body, wrong, width))
+
+
+def _mention_other_separator(body: Grid, reading: Reading) -> None:
+    """Among commas, "12:00;300,7" may have the right number of cells, and then gives a 7."""
+    labels = body.columns[0]
+    if body.separator == "," and may_hold(labels, ";", "\t"):
+        found = marks(pc.match_substring_regex(labels, r"[;\t]-?[0-9]+$"))
+        if found.any() and not found[0]:
+            reading.warn(
+                f"on {line_list(body.lines[found])} the separator and the decimal sign seem to change, and the "
+                "numbers would then be misread. Write every line alike, or leave these out with --skip."
+            )
 
 
 def _ragged_sentence(body: Grid, wrong: Mask, width: int) -> str:

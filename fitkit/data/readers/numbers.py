@@ -1,11 +1,9 @@
 """Columns of text as numbers, correctly rounded. A cell that is no number is never a silent NaN."""
 
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +12,7 @@ import pyarrow.compute as pc
 from fitkit.arrays import Floats, Ints, Mask
 from fitkit.data.readers.blocks import THREADS
 from fitkit.data.readers.casting import Cast, cast, swapped
+from fitkit.data.readers.decimal_signs import DecimalSigns
 from fitkit.data.readers.grid import (
     Cells,
     RawColumn,
@@ -21,18 +20,13 @@ from fitkit.data.readers.grid import (
     Reading,
     line_list,
     marks,
-    may_hold,
     shortened,
 )
-from fitkit.data.readers.numerals import is_number, numeral
+from fitkit.data.readers.numerals import Numeral, is_number, numeral
 from fitkit.errors import InputError, count
 
-_SIGNS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
-_WORDS = {".": "point", ",": "comma"}
-_SAMPLE = 200
+_MOST_UNITS = 200
 _LONG_TABLE_ROWS = 20_000
-# 1,234 is either a thousand and more, or one and a bit.
-_TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 
 
@@ -50,9 +44,7 @@ class NumberReader:
 
     def __init__(self, table: RawTable, reading: Reading) -> None:
         self._table, self._reading = table, reading
-        if reading.decimal is not None and reading.decimal.casefold() not in _SIGNS:
-            raise InputError(f"--decimal {reading.decimal!r}: write point or comma.")
-        self._declared = _SIGNS[reading.decimal.casefold()] if reading.decimal else table.decimal
+        self._signs = DecimalSigns(table, reading)
         self._ahead: dict[int, tuple[str, Future[Cast]]] = {}
 
     @contextmanager
@@ -63,7 +55,7 @@ class NumberReader:
             for column in self._table.columns if self._table.size > _LONG_TABLE_ROWS else ():
                 first = [] if column.cells is None else column.cells[:10].to_pylist()
                 if any(map(is_number, first)):
-                    decimal = self._declared or ("," if "," in "".join(first) else ".")
+                    decimal = self._signs.declared or ("," if "," in "".join(first) else ".")
                     future = pool.submit(cast, column.cells, decimal, self._reading.missing)
                     self._ahead[id(column.cells)] = decimal, future
             yield
@@ -77,11 +69,11 @@ class NumberReader:
 
     def refusal(self, column: RawColumn, position: int, reason: str) -> InputError:
         """An error about one cell."""
-        line = "" if self._table.lines is None else f" (line {self._table.lines[position]})"
-        cell = shortened(column.cells[int(position)].as_py())
-        return InputError(
-            f"{self._reading.label}, row {position + 1}{line}, column {column.header!r}: {cell} {reason}"
-        )
+        return self._table.refusal(self._reading, column, position, reason)
+
+    def is_header(self, text: str) -> bool:
+        """Whether a text is the header of one of the table's columns."""
+        return any(column.header == text for column in self._table.columns)
 
     def places(self, rows: Mask | Ints) -> str:
         """Name some rows by their lines, for a message."""
@@ -98,7 +90,7 @@ class NumberReader:
         return numbers
 
     def _from_text(self, column: RawColumn) -> Numbers:
-        decimal = self._decimal(column)
+        decimal = self._signs.of(column)
         guess, ahead = self._ahead.pop(id(column.cells), (None, None))
         values, is_unstated = (
             ahead.result()
@@ -115,55 +107,6 @@ class NumberReader:
         is_gap = is_unstated | marks(pc.is_in(column.cells, pa.array(["", *self._reading.missing])))
         return self._one_by_one(column, pc.if_else(is_gap, None, column.cells), decimal)
 
-    @cached_property
-    def _signs_in_file(self) -> set[str]:
-        columns = (column.cells[:_SAMPLE] for column in self._table.columns if column.cells is not None)
-        return {sign for cells in columns for sign in _proven(self._typed(cells), labels_count=False)}
-
-    def _typed(self, cells: Cells) -> Cells:
-        """The cells that show how their author writes numbers. A sheet's stored numbers show nothing."""
-        return cells.filter(pc.match_substring(cells, ",")) if self._table.separator is None else cells
-
-    def _decimal(self, column: RawColumn) -> str:
-        """The column's decimal sign: declared, shown by its own cells, or shown by the other columns."""
-        if self._declared:
-            return self._declared
-        cells = column.cells
-        if self._table.separator is None and len(typed := self._typed(cells)):
-            cells = typed
-        if own := _proven(cells[:_SAMPLE]):
-            return own[0]
-        if not may_hold(cells, ".", ","):
-            return "."
-        signed = cells.filter(pc.or_(*(pc.match_substring(cells, sign) for sign in ".,")))
-        if own := _proven(signed.filter(pc.invert(pc.match_substring_regex(signed, _TWO_WAYS)))[:_SAMPLE]):
-            return own[0]
-        doubtful = [cell for cell in signed[:_SAMPLE].to_pylist() if numeral(cell)]
-        if not doubtful:
-            return "."
-        sign = "," if any("," in cell for cell in doubtful) else "."
-        others = self._signs_in_file
-        # 1.234 might be a thousand only where something speaks of decimal commas.
-        if sign == "." and "," not in others and (others or self._table.separator != ";"):
-            return "."
-        cell = next(cell for cell in doubtful if sign in cell)
-        found = numeral(cell)
-        assert found is not None
-        if len(others) != 1:
-            raise self.refusal(
-                column,
-                pc.index(column.cells, cell).as_py(),
-                f"is {found.point:g} with a decimal point and {found.comma:g} with a decimal comma, and the "
-                "other cells do not say which. Pass --decimal point or --decimal comma.",
-            )
-        (decimal,) = others
-        if decimal != sign:
-            self._reading.warn(
-                f"in column {column.header!r}, {cell!r} is read as {found.point if decimal == '.' else found.comma:g}, "
-                f"since other columns have a decimal {_WORDS[decimal]}. --decimal states it."
-            )
-        return decimal
-
     def _one_by_one(self, column: RawColumn, cells: Cells, decimal: str) -> Numbers:
         """Plain cells are still cast together; each distinct other one is read by itself."""
         pointed = cells if decimal == "." else pa.chunked_array(map(swapped, cells.chunks), pa.string())
@@ -172,36 +115,29 @@ class NumberReader:
         rest = np.flatnonzero(marks(pc.fill_null(pc.invert(is_plain), False)))
         encoded = cells.take(rest).combine_chunks().dictionary_encode()
         codes = encoded.indices.to_numpy()
-        found = [numeral(cell) for cell in encoded.dictionary.to_pylist()]
+        texts = encoded.dictionary.to_pylist()
+        found = [numeral(cell) for cell in texts]
         read = [None if n is None else n.point if decimal == "." else n.comma for n in found]
         if strays := [code for code, n in enumerate(found) if n and read[code] is None and not n.unit]:
-            self._allow_both_signs(column, int(rest[np.argmax(codes == strays[0])]), decimal)
+            self._signs.allow_both(column, int(rest[np.argmax(codes == strays[0])]), decimal)
             for code in strays:
                 read[code] = next(value for value in (found[code] or ())[:2] if isinstance(value, float))
         values[rest] = np.array(read, dtype=float)[codes]
+        if len(thousands := rest[_unproven_thousands(texts, found, decimal)[codes]]):
+            self._signs.question_thousands(column, values, thousands, decimal)
         units = np.array(
             [n.unit if n and value is not None else "" for n, value in zip(found, read, strict=True)]
         )
-        by_unit = {str(unit): rest[(units == unit)[codes]] for unit in np.unique(units)[:_SAMPLE] if unit}
-        if len(np.unique(units)) > _SAMPLE:
+        by_unit = {str(unit): rest[(units == unit)[codes]] for unit in np.unique(units)[:_MOST_UNITS] if unit}
+        if len(np.unique(units)) > _MOST_UNITS:
             return Numbers(values, rest)
         return Numbers(values, rest[np.isnan(values[rest])], by_unit)
 
-    def _allow_both_signs(self, column: RawColumn, position: int, decimal: str) -> None:
-        """A sheet holds stored numbers beside typed ones such as "1,5". In a text file, two signs are a slip."""
-        if self._table.separator is not None:
-            raise self.refusal(
-                column,
-                position,
-                f"is not a number where the decimal sign is a {_WORDS[decimal]}. "
-                "Write every cell with the same sign; --decimal point or comma states which.",
-            )
 
-
-def _proven(cells: Cells, *, labels_count: bool = True) -> list[str]:
-    """The decimal signs that some cells prove, the commoner first. A column of labels may be left aside."""
-    texts = list(filter(None, cells.to_pylist()))
-    found = [number for number in map(numeral, texts) if number]
-    if not labels_count and len(found) <= len(texts) / 2:
-        return []
-    return [sign for sign, _ in Counter(number.decimal for number in found).most_common() if sign]
+def _unproven_thousands(texts: list[str], found: list[Numeral | None], decimal: str) -> Mask:
+    """The cells such as 1,234 that are read as thousands; none where one such as 1,234.5 shows that habit."""
+    grouping = "," if decimal == "." else "."
+    grouped = [number if grouping in text else None for text, number in zip(texts, found, strict=True)]
+    if any(number and number.decimal == decimal and not number.unit.count(grouping) for number in grouped):
+        return np.zeros(len(texts), dtype=bool)
+    return np.array([bool(n and not n.decimal and n.point != n.comma) for n in grouped], dtype=bool)

@@ -5,18 +5,12 @@ percent format, and a sheet's extent, for which it reserves memory however few c
 import io
 import posixpath
 import re
-import struct
 import zipfile
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 UNCOMPUTED = "#UNCOMPUTED!"
 Cell = tuple[int, int]
-_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06[\x10\x20\x40]\x00")
-_XLS_ERROR = re.compile(
-    rb"\x05\x02\x08\x00(...\x00)..(.)\x01|\x06\x00..(...\x00)..\x02\x00(.)\x00{3}\xff\xff", re.DOTALL
-)
 _TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("table", "office"))
 
 
@@ -70,19 +64,42 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
         return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
-    formats = {"9", "10"} | {key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code)}
+    formats = {"9", "10"} | {key for key, code in codes.items() if _is_percent(code)}
     return [
         str(n) for n, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("numFmtId") in formats
     ]
 
 
-def scan_xls(content: bytes, position: int) -> Scan:
-    """The error cells among the records of the sheet at `position`. The format's own size is small."""
-    records = b"".join(_XLS_SHEET.split(content)[position + 1 : position + 2])
-    found = ((match[1] or match[3], (match[2] or match[4])[0]) for match in _XLS_ERROR.finditer(records))
-    return Scan(
-        errors={struct.unpack("<HH", at): _XLS_ERRORS[code] for at, code in found if code in _XLS_ERRORS}
-    )
+def _is_percent(code: str) -> bool:
+    """A quoted or escaped % is only shown, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", code)
+
+
+def scan_xls(content: bytes, name: str) -> Scan:
+    """A sheet, through xlrd, which tells formats and errors. The format's own size is small."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content,
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+            logfile=io.StringIO(),
+            ignore_workbook_corruption=True,
+        )
+        sheet = book.sheet_by_name(name)
+    except Exception as error:  # xlrd raises whatever a damaged record leads to.
+        raise ValueError(error) from error
+    formats = {key for key, form in book.format_map.items() if _is_percent(form.format_str or "")}
+    scan = Scan()
+    for row in range(sheet.nrows):
+        for column, cell in enumerate(sheet.row(row)):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                scan.errors[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+            elif cell.ctype == xlrd.XL_CELL_NUMBER and book.xf_list[cell.xf_index].format_key in formats:
+                scan.percentages.add((row, column))
+    return scan
 
 
 def scan_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:

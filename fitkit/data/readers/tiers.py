@@ -13,9 +13,15 @@ def join_tiers(upper: list[str], lower: list[str], numeric: list[int]) -> None:
     for start, end in zip(starts, [*starts[1:], len(upper)], strict=True):
         heading = read_header(upper[start])
         span = [n for n in range(start, end) if n in numeric and is_text(lower[n])]
-        if len(span) < 2 or span != list(range(start, start + len(span))) or not heading.unit:
+        if len(span) < 2 or span != list(range(start, start + len(span))):
             continue
         parts = [lower[n] for n in span]
+        if not heading.unit:
+            is_among_units = any(lower[n] and find_unit(lower[n].strip("[]()"), rare=False) for n in numeric)
+            if is_among_units and all(read_header(part).unit for part in parts):
+                for n, part in zip(span, parts, strict=True):
+                    upper[n] = lower[n] = f"{heading.name} {part}" if heading.is_difference else part
+            continue
         if any(read_header(part).unit for part in parts) or all(
             find_unit(part.strip("[]()"), rare=False) for part in parts
         ):

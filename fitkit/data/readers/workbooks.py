@@ -32,7 +32,7 @@ def read_sheet(content: bytes, reading: Reading) -> tuple[Grid, Reading]:
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
         if reading.sheet is not None:
             names = [_named([sheet.name for sheet in sheets], reading)]
-        grids = {name: _grid(book, name, scan(name, book.sheet_names.index(name)), reading) for name in names}
+        grids = {name: _grid(book, name, scan(name), reading) for name in names}
     except InputError:
         raise
     except (CalamineError, RuntimeError, ValueError, OSError, *_DAMAGE) as error:
@@ -48,9 +48,9 @@ def read_sheet(content: bytes, reading: Reading) -> tuple[Grid, Reading]:
     return grids[name], reading
 
 
-def _scanner(content: bytes, reading: Reading) -> Callable[[str, int], Scan]:
+def _scanner(content: bytes, reading: Reading) -> Callable[[str], Scan]:
     if not content.startswith(ZIP):
-        return lambda _, position: scan_xls(content, position)
+        return lambda name: scan_xls(content, name)
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_unpacked(sum(member.file_size for member in archive.infolist()), reading)
     for member in archive.infolist():  # A member that is larger than it declares fails its checksum here.
@@ -61,9 +61,9 @@ def _scanner(content: bytes, reading: Reading) -> Callable[[str, int], Scan]:
         scans = scan_ods(archive)
         for scan in scans.values():
             check_shape(scan.rows, scan.columns, reading, most=MAX_SHEET_CELLS)
-        return lambda name, _: scans[name]
+        return lambda name: scans[name]
     if "xl/workbook.xml" in archive.namelist():
-        return lambda name, _: scan_xlsx(archive, name)
+        return lambda name: scan_xlsx(archive, name)
     raise reading.error(
         "this archive is no xlsx or ods workbook. Unpack it, or save the table as xlsx or CSV."
     )
