@@ -22,6 +22,7 @@ def read(tmp_path_factory):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(blocks, "BLOCK_BYTES", block)
             patch.setattr(delimited, "_SMALL_BLOCK_BYTES", 8)
+            patch.setattr(delimited, "_PARSER_BYTES", 41)
             patch.setattr(numbers, "_LONG_TABLE_ROWS", 0)
             return load(path, **options)
 
@@ -71,6 +72,11 @@ def test_the_joints_change_nothing(read, rows, block, decimal, line_end, encodin
     assert campaign.table["surface"].tolist() == [meant for *_, (_, meant) in rows]
     assert campaign.lines.tolist() == lines
     assert campaign.checksum == hashlib.sha256(content).hexdigest()
+
+
+def test_a_cut_between_cr_and_lf_adds_no_line(read):
+    campaign = read("a,b\r\n" + "".join(f"{n},1.5\r\n" for n in range(100, 400)), block=10_000)
+    assert campaign.lines.tolist() == list(range(2, 302))
 
 
 def test_spaces_may_turn_from_single_to_aligned(read):

@@ -32,6 +32,7 @@ from fitkit.data.readers.separators import (
 _DECLARED = re.compile(rb'"?sep=([^\r\n])"?[,;\t]*\r?\n', re.IGNORECASE)
 _SMALL_BLOCK_BYTES = 2**15
 _HEAD_BYTES = 2**17
+_PARSER_BYTES = 2**20
 
 
 def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Grid:
@@ -126,10 +127,12 @@ def _has_line_in_cell(cells: Grid, block: Column) -> bool:
 
 def _parsed(block: Column, separator: str, width: int, *, has_quotes: bool) -> Grid | None:
     names = [str(number) for number in range(width)]
+    # Small pieces stay in the processor's cache, but Arrow would cut them at a line end inside quotes.
+    piece = len(block) + 1 if has_quotes else _PARSER_BYTES
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(block)),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=piece),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, quote_char=has_quotes and '"', ignore_empty_lines=False
             ),
