@@ -1,5 +1,6 @@
 """Whether a column has a decimal point or a decimal comma. A wrong choice is wrong by a factor of 1,000."""
 
+import re
 from collections import Counter
 from functools import cached_property
 
@@ -16,6 +17,7 @@ _WORDS = {".": "point", ",": "comma"}
 _SAMPLE = 200
 # 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_PLAIN = {sign: re.compile(rf"(?:-?[0-9]{{1,40}}(?:[{sign}][0-9]{{1,40}})?|NA|NaN)?") for sign in ".,"}
 _OUT_OF_SCALE = 100
 
 
@@ -37,7 +39,7 @@ class DecimalSigns:
             cells = typed
         if own := _proven(cells[:_SAMPLE]):
             return own[0]
-        if not may_hold(cells, ",") and not (may_hold(cells, ".") and self._hints_at_commas):
+        if not may_hold(cells, ",") and not (self._hints_at_commas and may_hold(cells, ".")):
             return "."
         if own := _proven(_telling(cells)):
             return own[0]
@@ -58,18 +60,19 @@ class DecimalSigns:
             self._warn_of_thousands(column, cell, decimal, "columns")
         return decimal
 
-    @cached_property
-    def _columns_of_numbers(self) -> list[Cells]:
-        columns = (column.cells for column in self._table.columns if column.cells is not None)
-        return [cells for cells in columns if _are_numbers(cells)]
+    @property
+    def _columns(self) -> list[Cells]:
+        return [column.cells for column in self._table.columns if column.cells is not None]
 
     @cached_property
     def _hints_at_commas(self) -> bool:
-        return self._table.separator == ";" or any(may_hold(cells, ",") for cells in self._columns_of_numbers)
+        return self._table.separator == ";" or any(
+            may_hold(c, ",") and _are_numbers(c) for c in self._columns
+        )
 
     @cached_property
     def _signs_in_file(self) -> set[str]:
-        columns = map(self._typed, self._columns_of_numbers)
+        columns = map(self._typed, filter(_are_numbers, self._columns))
         return {sign for cells in columns for sign in _proven(cells[:_SAMPLE]) or _proven(_telling(cells))}
 
     def _typed(self, cells: Cells) -> Cells:
@@ -135,5 +138,9 @@ def _are_numbers(cells: Cells) -> bool:
 
 def _proven(cells: Cells) -> list[str]:
     """The decimal signs that some cells prove, the commoner first."""
-    signs = Counter(number.decimal for number in map(numeral, cells.to_pylist()) if number)
+    texts = cells.to_pylist()
+    for sign, plain in _PLAIN.items():  # The usual case, without reading each cell in full.
+        if all(map(plain.fullmatch, texts)):
+            return [sign] if any(sign in text and not re.match(_TWO_WAYS, text) for text in texts) else []
+    signs = Counter(number.decimal for number in map(numeral, texts) if number)
     return [sign for sign, _ in signs.most_common() if sign]

@@ -141,7 +141,7 @@ def _parsed(block: Column, separator: str, width: int, *, has_quotes: bool) -> G
     except pa.ArrowInvalid:
         return None
     columns = [each.chunk(0) if each.num_chunks == 1 else each.combine_chunks() for each in table.columns]
-    return Grid(columns, np.arange(len(table)), np.full(len(table), width))
+    return Grid(columns, np.arange(len(table)), np.broadcast_to(width, len(table)))
 
 
 def _has_loose_quotes(block: Column, separator: str) -> bool:
@@ -227,12 +227,13 @@ def _trimmed(cells: Cells) -> Cells:
 
 
 def _joined(blocks: list[Grid], separator: str | None, texts: dict[int, str]) -> Grid:
-    blanks = pa.repeat("", max(map(len, blocks), default=0))
+    width = max((len(block.columns) for block in blocks), default=1)
+    blanks = pa.repeat("", max((len(block) for block in blocks if len(block.columns) < width), default=0))
     columns = [
         pa.chunked_array(
             [b.columns[n] if n < len(b.columns) else blanks[: len(b)] for b in blocks], pa.string()
         )
-        for n in range(max((len(block.columns) for block in blocks), default=1))
+        for n in range(width)
     ]
     nothing = np.zeros(0, dtype=np.intp)
     lines = np.concatenate([nothing, *(block.lines for block in blocks)])
