@@ -116,3 +116,11 @@ def test_lines_are_named_in_runs():
     assert line_list([4]) == "line 4"
     assert line_list([13, 14, 15, 20]) == "lines 13–15 and 20"
     assert line_list(range(1, 21, 2)) == "lines 1, 3, 5, 7, 9, 11, 13, 15 and 2 more"
+
+
+@pytest.mark.parametrize("size_when_asked", [900, 1000, 1100])
+def test_a_file_is_read_whole_though_its_size_changes(tmp_path, monkeypatch, size_when_asked):
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 64)
+    (path := tmp_path / "log").write_bytes(content := bytes(range(250)) * 4)
+    with path.open("rb") as stream:
+        assert blocks.read_whole(stream, size_when_asked) == content

@@ -1,9 +1,10 @@
 """Working through a large file in blocks, side by side."""
 
+import io
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 BLOCK_BYTES = 2**23
 # Arrow and NumPy work on a block without holding the interpreter.
@@ -32,3 +33,19 @@ def side_by_side(
         return
     with ThreadPoolExecutor(THREADS) as pool:
         yield from pool.map(work, blocks)
+
+
+def read_whole(stream: BinaryIO, size: int) -> bytes:
+    """A file's content. Most of a long read goes on claiming memory, which threads can share out."""
+    if size <= BLOCK_BYTES or not hasattr(os, "preadv"):
+        return stream.read()
+    content = io.BytesIO(bytes(size))
+    with content.getbuffer() as view:
+
+        def fill(start: int) -> int:
+            with view[start : start + BLOCK_BYTES] as block:
+                return os.preadv(stream.fileno(), [block], start)
+
+        filled = sum(side_by_side(fill, range(0, size, BLOCK_BYTES)))
+    is_whole = filled == size == os.fstat(stream.fileno()).st_size  # A logger may still be writing.
+    return content.getvalue() if is_whole else stream.read()

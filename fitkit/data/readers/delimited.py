@@ -237,4 +237,5 @@ def _joined(blocks: list[Grid], separator: str | None, texts: dict[int, str]) ->
     ]
     nothing = np.zeros(0, dtype=np.intp)
     lines = np.concatenate([nothing, *(block.lines for block in blocks)])
-    return Grid(columns, lines, np.concatenate([nothing, *(b.widths for b in blocks)]), separator, texts)
+    widths = np.concatenate([nothing, *(block.widths for block in blocks)], dtype=np.int16)
+    return Grid(columns, lines, widths, separator, texts)

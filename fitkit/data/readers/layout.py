@@ -215,7 +215,7 @@ def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) 
         width = int(np.bincount(body.widths).argmax())
     else:
         width = max(n for n, name in enumerate(head.names) if name) + 1
-        if body.separator not in (SPACES, WIDE_SPACES) and np.median(body.widths) >= header_width:
+        if body.separator not in (SPACES, WIDE_SPACES) and _is_usual_width(body, header_width):
             width = header_width
     too_long = np.zeros(len(body), dtype=bool)
     for cells in body.columns[width:]:
@@ -226,6 +226,10 @@ def _refuse_ragged(body: Grid, head: Head, header_width: int, reading: Reading) 
     for wrong in (too_long, body.widths < needed):
         if wrong.any():
             raise reading.error(_ragged_sentence(body, wrong, width))
+
+
+def _is_usual_width(body: Grid, width: int) -> bool:
+    return bool(body.widths.min() >= width or np.median(body.widths) >= width)
 
 
 def _mention_other_separator(body: Grid, reading: Reading) -> None:
