@@ -70,7 +70,7 @@ class Grid:
 
     columns: list[Cells]
     lines: Ints
-    widths: Ints
+    widths: Column
     separator: str | None = None
     texts: dict[int, str] = field(default_factory=dict)
 
