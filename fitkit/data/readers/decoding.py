@@ -64,6 +64,11 @@ def _unreadable_line(content: bytes, encoding: str) -> int | None:
     return None
 
 
+def after_bom(text: bytes) -> int:
+    """Where UTF-8 text itself begins."""
+    return len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0
+
+
 def plain(text: bytes) -> bytes:
     """Text from `to_utf8` without a BOM, and with LF alone at the ends of lines."""
     return text.removeprefix(codecs.BOM_UTF8).replace(b"\r", b"")
@@ -71,7 +76,7 @@ def plain(text: bytes) -> bytes:
 
 def _regularised(text: bytes) -> bytes:
     """UTF-8 text, composed and with no CR by itself. It is copied only if something changes."""
-    stretches = list(spans(text, len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0))
+    stretches = list(spans(text, after_bom(text)))
     if all(side_by_side(lambda span: _is_composed(text, span) and not _has_lone_cr(text, span), stretches)):
         return text
     return re.sub(rb"\r{1,2}\n|\r", b"\n", composed(text.decode()).encode())

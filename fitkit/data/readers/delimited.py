@@ -1,6 +1,5 @@
 """Text split into cells. Regular stretches go through Arrow's parser, the rest through Python's."""
 
-import codecs
 import csv
 import io
 import re
@@ -16,7 +15,7 @@ import pyarrow.csv
 
 from fitkit.arrays import Column
 from fitkit.data.readers.blocks import Span, side_by_side, spans
-from fitkit.data.readers.decoding import plain
+from fitkit.data.readers.decoding import after_bom, plain
 from fitkit.data.readers.grid import Cells, Grid, Reading, offsets, signs
 from fitkit.data.readers.limits import MAX_LINE_BYTES, check_shape
 from fitkit.data.readers.numerals import is_number
@@ -38,7 +37,7 @@ _PARSER_BYTES = 2**20
 def read_grid(text: bytes, reading: Reading, separator: str | None = None) -> Grid:
     """The cells of text from `to_utf8`. The user's separator comes first, then the one the file declares."""
     stream = io.BytesIO(text)
-    stream.seek(len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0)
+    stream.seek(after_bom(text))
     if declared := _DECLARED.match(text, stream.tell(), 200):
         stream.seek(declared.end())
         separator = declared[1].decode(errors="replace")

@@ -89,15 +89,15 @@ def find_head(grid: Grid, reading: Reading) -> Head:
     return Head(names, units, numeric, position, start)
 
 
-def heads_another_table(comments: Grid, position: int, head: Head) -> bool:
+def heads_another_table(row: list[str], position: int, comments: Grid, head: Head) -> bool:
     """Whether a comment among the rows gives the columns other names, another order or other units."""
-    row = comments.rows(position, position + 1)[0]
     if comments.separator in (SPACES, WIDE_SPACES):
         text = comments.separator.join(filter(None, row))
         comments = replace(comments, texts={int(comments.lines[position]): text})
-    names = _names(row, position, sum(map(bool, head.names)), comments)
+    width = sum(map(bool, head.names))
+    names = _names(row, position, width, comments)
     cells = [names[n] for n in head.numeric]
-    if not head.names or not all(cells) or sum(map(bool, names)) > sum(map(bool, head.names)):
+    if not head.names or not all(cells) or sum(map(bool, names)) > width:
         return False
     own = [head.names[n] for n in head.numeric]
     if head.units and all(map(_is_unit, map(_bare, cells))):

@@ -102,9 +102,9 @@ def _without_comments(body: Grid, head: Head, reading: Reading) -> Grid:
         hidden = body.only(drop)
         rows = hidden.rows(0, _TAIL_ROWS)
         last_row = body.lines[~drop].max(initial=0)
-        for position in range(len(rows)) if head.numeric and not reading.stored else ():
+        for position, row in enumerate(rows) if head.numeric and not reading.stored else ():
             line = int(hidden.lines[position])
-            if line < last_row and heads_another_table(hidden, position, head):
+            if line < last_row and heads_another_table(row, position, hidden, head):
                 raise reading.error(f"this comment {ANOTHER_TABLE}", line)
         has_numbers = any(is_number(row[n]) for row in rows for n in head.numeric[1:] or head.numeric)
         (reading.warn if has_numbers else reading.note)(
