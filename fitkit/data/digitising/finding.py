@@ -95,7 +95,7 @@ def find_points(
 
 
 def _scan_panels(picture: Image.Image, enlargement: float) -> list[Panel]:
-    from fitkit.data.digitising.scans.scan_reading import scan_panels
+    from fitkit.data.digitising.scans.scan_panels import scan_panels
 
     return scan_panels(picture, enlargement)
 
