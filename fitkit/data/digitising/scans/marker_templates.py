@@ -19,6 +19,7 @@ from fitkit.data.digitising.scans.silhouettes import anchor_shift
 
 _USUAL_SIZE = 22
 _MOST_EXAMPLES = 40
+_UPRIGHT = ("triangle", "triangle down", "pentagon", "star")
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,15 @@ def _kinds(examples: list[Example]) -> Iterator[list[Example]]:
             is_left &= np.abs(sizes - sizes[best]) > 0.18
 
 
+def _with_mirror_images(pictures: list[Floats], shape: str, filling: str) -> list[Floats]:
+    """The pictures of a marker, and their mirror images along each axis in which the marker is symmetric."""
+    if filling not in ("left-filled", "right-filled") and not shape.endswith(("left", "right")):
+        pictures = pictures + [picture[:, ::-1] for picture in pictures]
+    if filling not in ("top-filled", "bottom-filled") and shape not in _UPRIGHT:
+        pictures = pictures + [picture[::-1] for picture in pictures]
+    return pictures
+
+
 def _template(shades: Shades, kind: list[Example], layer: int) -> Template:
     kind = sorted(kind, key=lambda example: -example.found.quality)[:_MOST_EXAMPLES]
     radius = int(max(max(example.mask.shape) for example in kind) * 0.7) + 5
@@ -124,13 +134,16 @@ def _template(shades: Shades, kind: list[Example], layer: int) -> Template:
         )
 
     silhouette = np.mean([centred(e.mask.astype(np.float32), e.found.centre) for e in kind], axis=0) > 0.45
-    median = np.quantile(
-        [centred(shades, example.centre) for example in kind], 0.5 if len(kind) > 2 else 0.2, axis=0
-    )
+    shape, filling = kind[0].found.shape, kind[0].filling
+    pictures = _with_mirror_images([centred(shades, example.centre) for example in kind], shape, filling)
+    # Whatever touches an example adds ink and removes none, so outside the silhouette the palest counts.
+    palest, median = np.quantile(pictures, (0.1, 0.5 if len(kind) > 2 else 0.3), axis=0)
+    median = np.minimum(median, palest + 0.25 + silhouette)
     # Lines that cross every example in the same way are no part of the marker.
     median *= (4.5 - ndimage.distance_transform_edt(~silhouette)).clip(0, 2.5) / 2.5
     spread = np.median([example.found.spread for example in kind], axis=0)
-    shape, filling = kind[0].found.shape, kind[0].filling
+    # Blur rounds a triangle's sharp corners the most, so that even a clear one has a lower quality.
+    least = 0.25 if shape.startswith("triangle") else 0.4
     cut = (
         slice(
             margin := max(radius - int(np.abs(offsets[:, silhouette]).max()) - 5, 0), 2 * radius + 1 - margin
@@ -144,5 +157,5 @@ def _template(shades: Shades, kind: list[Example], layer: int) -> Template:
         _size(kind),
         anchor_shift(shape, spread),
         layer,
-        sum(max(example.found.quality - 0.4, 0) for example in kind if example.is_alone) > 0.2,
+        sum(max(example.found.quality - least, 0) for example in kind if example.is_alone) > 0.2,
     )

@@ -36,8 +36,7 @@ class Match:
     """A marker: its template, and the pixel of its centroid.
 
     `visible` is the share of its outline that is seen, `lacking` the ink that it misses, and `gain` what it adds
-    to all other markers, less its cost. `lead` is how much more it gains than markers of other kinds would in its
-    place. Each is per length of outline.
+    to all other markers, less its cost. Each is per length of outline. The centroid lies `offset` from that pixel.
     """
 
     template: Template
@@ -45,8 +44,13 @@ class Match:
     visible: float
     lacking: float
     gain: float = 0
-    lead: float = 0
     is_certain: bool = True
+    offset: tuple[float, ...] = (0, 0)
+
+    @property
+    def point(self) -> Floats:
+        """The place that the marker stands for."""
+        return np.asarray(self.centre + self.offset + self.template.anchor)
 
     @property
     def is_mostly_hidden(self) -> bool:
@@ -85,10 +89,9 @@ def find_matches(shades: Shades, all_ink: Shades, templates: list[Template]) -> 
     others = (n for n in np.flatnonzero(visible * outlines > cover.costs).tolist() if n not in cover.chosen)
     near_misses = [n for n in others if cover.gain(n, best) > -_DOUBTFUL * outlines[n]]
     gains = [cover.own_gain(n) / outlines[n] for n in chosen]
-    leads = [cover.loss_without(n, found.kinds == found.kinds[n]) / outlines[n] for n in chosen]
     judged = [
-        replace(match, gain=gain, lead=lead, is_certain=gain > _DOUBTFUL)
-        for match, gain, lead in zip(matches(chosen), gains, leads, strict=True)
+        replace(match, gain=gain, is_certain=gain > _DOUBTFUL)
+        for match, gain in zip(matches(chosen), gains, strict=True)
     ]
     judged += [replace(match, is_certain=False) for match in matches(near_misses)]
     return _accounted_for(judged, all_ink - shades > INKED)

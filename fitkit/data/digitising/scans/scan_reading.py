@@ -39,7 +39,7 @@ def read_scan(figure: Straightened, x: Axis, y: Axis, line_width: float, pixel: 
     ):
         members, template = groups[key], groups[key][0].template
         name = marker_name(template.shape, template.filling, layers[template.layer].colour)
-        pixels = np.array([match.centre for match in members]) + template.anchor + corner + 0.5
+        pixels = np.array([match.point for match in members]) + corner + 0.5
         errors = np.hypot(scatter, [_uncertainty(match, pixel) for match in members])
         row = Box(*(np.array(rows[key][0]) + np.tile(corner, 2))) if rows.get(key) else None
         series.append(FoundSeries(name, name, pixels, errors, row))
@@ -69,4 +69,4 @@ def _crowding_warnings(matches: list[Match], doubtful: int) -> list[str]:
 def _uncertainty(match: Match, pixel: float) -> float:
     """In pixels: half a pixel of the scan, more where the marker is partly hidden, and a triangle's anchor."""
     anchor = 0.06 * match.template.size * match.template.shape.startswith("triangle")
-    return float(np.hypot(0.5 * max(pixel, 1) / min(match.visible, 1), anchor))
+    return float(np.hypot(0.5 * max(pixel, 1) / np.sqrt(np.clip(match.visible, 0.03, 1)), anchor))

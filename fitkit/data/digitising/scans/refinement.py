@@ -1,0 +1,63 @@
+"""Correcting the markers of one colour by redrawing them, and comparing the result with the scan pixel by pixel.
+
+Edges find most markers, but in a pile they leave several explanations. Here a marker stays if it lowers the misfit
+by more than its cost, and it is certain if every explanation without it is clearly worse.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from fitkit._util.arrays import Floats
+from fitkit.data.digitising.scans.ink import Shades
+from fitkit.data.digitising.scans.marker_templates import Template
+from fitkit.data.digitising.scans.matching import Match
+from fitkit.data.digitising.scans.redrawing import Marker
+from fitkit.data.digitising.scans.revision import Revision
+from fitkit.data.digitising.scans.sheet import Sheet
+
+_ROUNDS = 3
+# A certain marker leads by this share of its cost, and by this share of the misfit where its ink is lacking.
+# With a smaller lead, a find is about as often wrong as right.
+_LEAST_LEAD = 0.15
+_LEAD_OVER_LACKING = 0.4
+
+
+def refined(
+    shades: Shades, trust: Shades, templates: list[Template], matches: list[Match], hints: Floats
+) -> list[Match]:
+    """The markers after the search. `hints` are further places to look at, and `trust` is as for a `Sheet`."""
+    kinds = {id(template): kind for kind, template in enumerate(templates)}
+    markers = [
+        Marker(kinds[id(m.template)], *m.centre.tolist()) for m in sorted(matches, key=lambda m: m.visible)
+    ]
+    sheet = Sheet(shades, trust, templates, list(dict.fromkeys(markers)))
+    by_edges = list(sheet.markers)
+    sheet.relearn()
+    revision = Revision(sheet)
+    for place in [Marker(0, x, y) for x, y in (hints + sheet.margin).tolist()] + revision.misfitting:
+        revision.revise(place)
+    if not sheet.markers:
+        return []
+    # With the worst faults gone, the markers' look and the noise are measured again.
+    sheet.relearn()
+    revision = Revision(sheet)
+    for _ in range(_ROUNDS):
+        for marker in list(sheet.markers):
+            if not revision.is_confirmed(marker):
+                revision.revise(marker)
+    return [_judged(revision, marker, templates[marker.kind], by_edges) for marker in sheet.markers]
+
+
+def _judged(revision: Revision, marker: Marker, template: Template, by_edges: list[Marker]) -> Match:
+    sheet = revision.sheet
+    drawing = sheet.drawing(marker)
+    visible, errors = drawing.visible_share(marker), drawing.weighted * drawing.residuals
+    is_near = ndimage.maximum_filter(drawing.patch.placed(marker)[0] < 0.5, 3)
+    lacking = errors[is_near & (drawing.residuals > 0)].sum()
+    is_certain = revision.lead(marker) > _LEAST_LEAD * revision.cost + _LEAD_OVER_LACKING * lacking
+    if visible > 0.8 and all(marker.distance(other) > 0.4 * sheet.size for other in by_edges):
+        # Edges seldom miss a marker in plain view. One that fits poorly is rather a letter or an arrow's head.
+        is_certain &= drawing.own_gain(marker) > 5 * errors[is_near].sum()
+    place = np.array(marker[1:]) - sheet.margin
+    centre = place.round().astype(int)
+    return Match(template, centre, visible, 0, is_certain=bool(is_certain), offset=tuple(place - centre))

@@ -1,0 +1,119 @@
+"""One colour of a scan beside its redrawing: how much each pixel counts, and what the markers look like."""
+
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from fitkit._util.arrays import Floats, Mask
+from fitkit.data.digitising.scans.ink import Shades
+from fitkit.data.digitising.scans.line_tracing import line_bands
+from fitkit.data.digitising.scans.marker_templates import Template
+from fitkit.data.digitising.scans.redrawing import Drawing, Marker, Patch, Stamps
+
+# How far from the middle of a patch a marker is looked for, in marker sizes.
+_REACH = 0.6
+# Bare paper rules a marker out, while ink may be anything. The ragged edges of ink say the least.
+_WEIGHT_OF_PAPER = 2
+_DISCOUNT_OF_EDGES = 8
+# How far a white face reaches beyond a marker's silhouette, in pixels: none, up to its outline, or as a rim.
+_FACES = (None, -2, 2)
+
+
+class Sheet:
+    """The picture, and the markers on it from the lowest to the uppermost. It has a `margin` of blank pixels.
+
+    `trust` is 0 where the picture says nothing about this colour's markers, and 1 elsewhere.
+    """
+
+    def __init__(
+        self, shades: Shades, trust: Shades, templates: list[Template], markers: list[Marker]
+    ) -> None:
+        self.size = float(np.median([template.size for template in templates]))
+        radius, self._reach = max(each.radius for each in templates) - 1, round(_REACH * self.size)
+        self.margin = 2 * (radius + self._reach) + 10
+        self.markers = [marker.moved(self.margin, self.margin) for marker in markers]
+        self._silhouettes = np.array([_squared(template.silhouette, radius) for template in templates])
+        inks = _sharpened(np.array([_squared(template.shades, radius) for template in templates]))
+        shades = np.pad(shades, self.margin)
+        self.paper, self.stamps = 1 - _sharpened(shades), self._stamps(inks, None)
+        is_marker = ndimage.maximum_filter(self.stamps.drawn(self.markers, shades.shape) < 0.7, 5)
+        on_line = line_bands(shades, is_marker, self.size) * (4 * shades).clip(0, 1)
+        self.weights = (
+            (1 + (_WEIGHT_OF_PAPER - 1) * self.paper)
+            / (1 + _DISCOUNT_OF_EDGES * np.square(np.gradient(shades)).sum(axis=0))
+            * (1 - on_line)
+            * np.pad(trust, self.margin)
+        ).astype(np.float32)
+        trials = []
+        for face in _FACES:
+            self.stamps = self._stamps(inks, face)
+            self._settle()
+            trials.append((self._errors().sum(), face, self.stamps, self.markers))
+        _, self._face, self.stamps, self.markers = min(trials, key=lambda trial: trial[0])
+
+    def drawing(self, around: Marker) -> Drawing:
+        patch = Patch(self.stamps, self.paper, self.weights, around.x, around.y)
+        return Drawing(patch, [marker for marker in self.markers if patch.touches(marker)])
+
+    def adopt(self, drawing: Drawing) -> None:
+        """Take a drawing's markers in place of those on its patch. Each goes just above the one below it there."""
+        markers = [marker for marker in self.markers if not drawing.patch.holds(marker)]
+        for depth, marker in enumerate(drawing.markers):
+            if drawing.patch.holds(marker):
+                markers.insert(markers.index(drawing.markers[depth - 1]) + 1 if depth else 0, marker)
+        self.markers = markers
+
+    def misfits(self) -> Floats:
+        """The misfit on and just around each marker."""
+        errors, around = self._errors(), ndimage.maximum_filter(self._silhouettes, (1, 5, 5))
+        return np.array(
+            [errors[self.stamps.window(marker)][around[marker.kind]].sum() for marker in self.markers]
+        )
+
+    def relearn(self) -> None:
+        """Correct each kind's ink by the mean residual of its markers, where they are exposed."""
+        inks, reach = self.stamps.inks, self.stamps.reach
+        sums = np.zeros((len(inks), 2, *inks.shape[1:]), dtype=np.float32)
+        for marker in self.markers:
+            drawing = self.drawing(marker)
+            exposure = drawing.exposure(marker) * (drawing.patch.weights > 0.02)
+            terms = np.stack([-drawing.residuals.clip(-0.3, 0.3) * exposure, exposure**2])
+            own = terms[:, reach : reach + inks.shape[1], reach : reach + inks.shape[1]]
+            sums[marker.kind] += ndimage.shift(own, (0, -(marker.y % 1), -(marker.x % 1)), order=1)
+        is_near_ink = ndimage.maximum_filter(inks, (1, 3, 3)) > 0.1
+        self.stamps = self._stamps(
+            (inks + is_near_ink * sums[:, 0] / (sums[:, 1] + 1)).clip(0, 1), self._face
+        )
+
+    def _errors(self) -> Shades:
+        return np.asarray(
+            self.weights * (self.paper - self.stamps.drawn(self.markers, self.paper.shape)) ** 2
+        )
+
+    def _settle(self) -> None:
+        """Move each marker to its best depth and place."""
+        for marker in list(self.markers):
+            drawing = self.drawing(marker).reordered(marker)
+            depth = drawing.markers.index(marker)
+            for _ in range(2):
+                drawing = drawing.aligned([drawing.markers[depth]])
+            self.adopt(drawing)
+
+    def _stamps(self, inks: Shades, face: int | None) -> Stamps:
+        if face is None:
+            return Stamps(inks, np.zeros_like(inks), self._reach)
+        grow = ndimage.binary_dilation if face > 0 else ndimage.binary_erosion
+        areas = np.array([grow(each, iterations=abs(face)) for each in self._silhouettes], dtype=np.float32)
+        return Stamps(inks, (1 - inks) * ndimage.gaussian_filter(areas, (0, 0.7, 0.7)), self._reach)
+
+
+def _squared(picture: Shades | Mask, radius: int) -> Any:
+    """A template's picture, padded or cut to this radius."""
+    more = radius - len(picture) // 2
+    return np.pad(picture, more) if more >= 0 else picture[-more:more, -more:more]
+
+
+def _sharpened(shades: Shades) -> Shades:
+    """With an unsharp mask, so that thin strokes are black, and two that cross are no darker than one."""
+    return np.asarray((4 * shades - 3 * ndimage.gaussian_filter(shades, 1, axes=(-2, -1))).clip(0, 1))
