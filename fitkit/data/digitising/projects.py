@@ -1,8 +1,9 @@
-"""WebPlotDigitizer projects, as JSON or tar. The points are computed from their pixels and the calibration."""
+"""WebPlotDigitizer projects, as JSON, tar or tar.gz. The points are computed from their pixels and the calibration."""
 
 import io
 import json
 import tarfile
+import zlib
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,41 @@ from fitkit.data.digitising.calibration import pixel_array, plain_number, read_c
 from fitkit.data.digitising.series import series_columns
 from fitkit.data.readers.decoding import to_utf8
 from fitkit.data.readers.grid import RawColumn, RawTable, Reading
-from fitkit.data.readers.limits import check_unpacked
+from fitkit.data.readers.limits import MAX_UNPACKED_BYTES, check_unpacked
 from fitkit.errors import InputError, count, listing
 
 # The standard uncertainty of a click, in pixels of the image.
 CLICK = 1.0
 # The key, in the metadata of a project's axes, under which `fitkit digitise` records what it found.
 RECORD_KEY = "fitkit"
+_GZIP = b"\x1f\x8b"
 
 
 def is_tar(content: bytes) -> bool:
-    """Whether a file is a tar archive."""
-    return content[257:262] == b"ustar"
+    """Whether a file is a tar archive. Recent versions of WebPlotDigitizer compress theirs."""
+    try:
+        return _unpacked(content[:100_000], 512)[257:262] == b"ustar"
+    except zlib.error:
+        return False
+
+
+def _unpacked(content: bytes, most: int) -> bytes:
+    """A file's content, or at most `most` bytes of it if it is compressed."""
+    if not content.startswith(_GZIP):
+        return content
+    stream = zlib.decompressobj(wbits=zlib.MAX_WBITS + 16)
+    unpacked = stream.decompress(content, most)
+    # Only the checksum at its end shows that the numbers are intact.
+    if len(unpacked) < most and not stream.eof:
+        raise zlib.error("its end is missing")
+    return unpacked
 
 
 def project_in_tar(content: bytes, reading: Reading) -> bytes:
     """The project's JSON, read in memory: nothing is unpacked to disk."""
     try:
+        content = _unpacked(content, MAX_UNPACKED_BYTES + 10**6)
+        check_unpacked(len(content), reading)
         with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
             members = [
                 m for m in archive if m.isfile() and m.name.endswith(".json") and "/._" not in f"/{m.name}"
@@ -42,7 +61,7 @@ def project_in_tar(content: bytes, reading: Reading) -> bytes:
                 )
             check_unpacked(members[0].size, reading)
             return to_utf8(stream.read(), reading)
-    except tarfile.TarError as error:
+    except (tarfile.TarError, zlib.error) as error:
         raise reading.error(f"this archive is damaged ({error}). Save the project again.") from None
 
 

@@ -82,6 +82,26 @@ def test_a_project_in_a_tar_and_in_the_old_format(tmp_path):
         np.testing.assert_allclose(load(tmp_path / name).table["x"], [2, 50, 900])
 
 
+@pytest.fixture
+def compressed(tmp_path):
+    data = json.dumps(project(POINTS, (0, 800), (0, 6))).encode()
+    with tarfile.open(path := tmp_path / "p.tar.gz", "w:gz") as archive:
+        (member := tarfile.TarInfo("p/wpd.json")).size = len(data)
+        archive.addfile(member, io.BytesIO(data))
+    return path
+
+
+def test_a_compressed_project(compressed):
+    np.testing.assert_allclose(load(compressed).table["x"], [2, 50, 900])
+
+
+@pytest.mark.parametrize("end", [b"", bytes(8)], ids=["cut short", "wrong checksum"])
+def test_a_damaged_compressed_project_is_refused(compressed, end):
+    compressed.write_bytes(compressed.read_bytes()[:-8] + end)
+    with pytest.raises(InputError, match="archive is damaged"):
+        load(compressed)
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [
