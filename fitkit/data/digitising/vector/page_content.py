@@ -15,11 +15,13 @@ from fitkit.data.digitising.documents import MAX_OBJECTS, MAX_SEGMENTS, check_pi
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.marker_names import Colour
 from fitkit.data.digitising.vector.pdf_paths import Placed, Subpath, colour_of, matrix_of, subpaths_of
+from fitkit.data.digitising.vector.visibility import Covers, clipped
 from fitkit.errors import InputError
 
 UNREADABLE = "\ufffd"
 # A picture smaller than this, in points, is a logo or a symbol.
 _SMALLEST_PICTURE = 60
+_QUARTER_TURN = pdfium.PdfMatrix(0, 1, -1, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,16 @@ class Glyph:
 
 @dataclass(frozen=True)
 class PageContent:
-    """What a page draws, after it is turned clockwise by `rotation` degrees."""
+    """What a page draws, after it is turned clockwise by `rotation` degrees.
+
+    `upward_glyphs` read from bottom to top, and are placed as after a further quarter turn about the origin.
+    """
 
     subpaths: list[Subpath]
     glyphs: list[Glyph]
+    upward_glyphs: list[Glyph]
+    pictures: list[Box]
+    covers: Covers
     rotation: int
 
 
@@ -52,9 +60,8 @@ class PageReader:
         self._page, self._segments = page, 0
         self._objects: list[Placed] = []
         size = raw.FPDFPage_CountObjects(page)
-        self._collect(
-            [raw.FPDFPage_GetObject(page, n) for n in range(self._allowed(size))], pdfium.PdfMatrix()
-        )
+        handles = [raw.FPDFPage_GetObject(page, n) for n in range(self._allowed(size))]
+        self._collect(handles, pdfium.PdfMatrix(), Box(*page.get_bbox()))
 
     def _allowed(self, more: int) -> int:
         if len(self._objects) + more > MAX_OBJECTS or self._segments > MAX_SEGMENTS:
@@ -64,17 +71,19 @@ class PageReader:
             )
         return more
 
-    def _collect(self, handles: list[Any], outer: Any, small_form: Any = None) -> None:
+    def _collect(self, handles: list[Any], outer: Any, within: Box, small_form: Any = None) -> None:
         for handle in handles:
-            kind = raw.FPDFPageObj_GetType(handle)
+            kind, window = raw.FPDFPageObj_GetType(handle), clipped(handle, outer, within)
             if kind == raw.FPDF_PAGEOBJ_FORM:
                 size = self._allowed(raw.FPDFFormObj_CountObjects(handle))
                 inner = [raw.FPDFFormObj_GetObject(handle, n) for n in range(size)]
-                self._collect(inner, matrix_of(handle).multiply(outer), handle if size <= 3 else None)
+                self._collect(inner, matrix_of(handle).multiply(outer), window, handle if size <= 3 else None)
                 continue
+            if kind == raw.FPDF_PAGEOBJ_TEXT and not _own_bounds(handle).area:
+                continue  # In a formula, a space is an object of its own. It must not part the words.
             self._segments += raw.FPDFPath_CountSegments(handle) if kind == raw.FPDF_PAGEOBJ_PATH else 0
             self._allowed(1)
-            self._objects.append(Placed(handle, kind, outer, small_form))
+            self._objects.append(Placed(handle, kind, outer, small_form, window))
 
     def picture_resolution(self) -> float | None:
         """Pixels per point of the page's widest picture; None where no picture could hold a figure."""
@@ -115,16 +124,23 @@ class PageReader:
         subpaths = [
             subpath
             for order, placed in enumerate(self._objects)
-            if placed.kind == raw.FPDF_PAGEOBJ_PATH
+            if placed.kind == raw.FPDF_PAGEOBJ_PATH and placed.window.area
             for subpath in subpaths_of(placed, matrix, order)
         ]
-        return PageContent(subpaths, self._glyphs(matrix), rotation)
+        pictures = [
+            self._bounds(order, matrix).intersection(Box(*matrix.on_rect(*placed.window)))
+            for order, placed in enumerate(self._objects)
+            if placed.kind == raw.FPDF_PAGEOBJ_IMAGE and placed.window.area
+        ]
+        upward = self._glyphs(matrix.multiply(_QUARTER_TURN))
+        return PageContent(subpaths, self._glyphs(matrix), upward, pictures, Covers(subpaths), rotation)
 
     def _glyphs(self, view: Any) -> list[Glyph]:
         texts = {
             ctypes.addressof(placed.handle.contents): order
             for order, placed in enumerate(self._objects)
             if placed.kind == raw.FPDF_PAGEOBJ_TEXT
+            and placed.window.area
             and raw.FPDFTextObj_GetTextRenderMode(placed.handle) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
         }
         glyphs, unread = [], set(texts.values())
@@ -135,7 +151,10 @@ class PageReader:
                 glyphs += _glyph(
                     self._text, index, view, colour_of(handle, raw.FPDFPageObj_GetFillColor), order
                 )
-        return sorted(glyphs + self._overprinted(glyphs, unread, view), key=lambda glyph: glyph.order)
+        glyphs += self._overprinted(glyphs, unread, view)
+        windows = {order: Box(*view.on_rect(*self._objects[order].window)) for order in texts.values()}
+        glyphs = [glyph for glyph in glyphs if glyph.box.gap(windows[glyph.order]) < 0]
+        return sorted(glyphs, key=lambda glyph: glyph.order)
 
     def _overprinted(self, glyphs: list[Glyph], unread: set[int], view: Any) -> list[Glyph]:
         """PDFium skips a glyph that overlaps an equal one just before it, but two markers may well overlap."""
@@ -152,9 +171,14 @@ class PageReader:
         return copies
 
     def _bounds(self, order: int, view: Any) -> Box:
-        placed, sides = self._objects[order], [ctypes.c_float() for _ in range(4)]
-        raw.FPDFPageObj_GetBounds(placed.handle, *sides)
-        return Box(*placed.outer.multiply(view).on_rect(*(side.value for side in sides)))
+        placed = self._objects[order]
+        return Box(*placed.outer.multiply(view).on_rect(*_own_bounds(placed.handle)))
+
+
+def _own_bounds(handle: Any) -> Box:
+    sides = [ctypes.c_float() for _ in range(4)]
+    raw.FPDFPageObj_GetBounds(handle, *sides)
+    return Box(*(side.value for side in sides))
 
 
 def _glyph(text: Any, index: int, view: Any, colour: Colour | None, order: int) -> list[Glyph]:
@@ -162,9 +186,11 @@ def _glyph(text: Any, index: int, view: Any, colour: Colour | None, order: int) 
     code, x, y = raw.FPDFText_GetUnicode(text, index), ctypes.c_double(), ctypes.c_double()
     raw.FPDFText_GetMatrix(text, index, placing := raw.FS_MATRIX())
     matrix = pdfium.PdfMatrix.from_raw(placing).multiply(view)
+    if abs(matrix.b) >= 0.05 * matrix.a:
+        return []
     box = Box(*view.on_rect(*text.get_charbox(index)))
     sign = chr(code) if code < 0x110000 else UNREADABLE
-    if sign.isspace() or not box.area or colour is None or abs(matrix.b) >= 0.05 * matrix.a:
+    if sign.isspace() or not box.area or colour is None:
         return []
     size = abs(raw.FPDFText_GetFontSize(text, index) * matrix.d)
     if not 0.6 * box.size < size < 15 * box.size:  # A bitmap font has no true size.

@@ -14,12 +14,15 @@ from fitkit._util.arrays import Floats
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.marker_names import Colour
 
+WHITE: Colour = (255, 255, 255)
+
 
 @dataclass(frozen=True)
 class Subpath:
     """One connected outline. For a curve, `points` has its ends and its middle.
 
     `order` counts the page's objects. `origin` is the origin of the small reusable object that holds the outline.
+    `cover` is the part of its box that is not cropped, if it is filled with opaque white.
     """
 
     points: Floats
@@ -30,16 +33,21 @@ class Subpath:
     stroke: Colour | None
     order: int
     origin: tuple[float, float] | None
+    cover: Box | None
 
 
 @dataclass(frozen=True)
 class Placed:
-    """An object, the matrix of the forms around it, and the form that holds it if that holds little else."""
+    """An object, the matrix of the forms around it, and the form that holds it if that holds little else.
+
+    `window` is the part of the page to which the object is cropped.
+    """
 
     handle: Any
     kind: int
     outer: Any
     small_form: Any
+    window: Box
 
 
 def matrix_of(handle: Any) -> Any:
@@ -62,6 +70,11 @@ def _paint(placed: Placed, getter: Any) -> Colour | None:
     return colour_of(placed.small_form, getter) if placed.small_form and own == (0, 0, 0) else own
 
 
+def _is_opaque(handle: Any) -> bool:
+    parts = [ctypes.c_uint() for _ in range(4)]
+    return not raw.FPDFPageObj_GetFillColor(handle, *parts) or parts[3].value == 255
+
+
 def subpaths_of(placed: Placed, view: Any, order: int) -> Iterator[Subpath]:
     """The visible outlines of a path. `view` maps the page's coordinates to those of the result."""
     is_filled, is_stroked = ctypes.c_int(), ctypes.c_int()
@@ -73,13 +86,16 @@ def subpaths_of(placed: Placed, view: Any, order: int) -> Iterator[Subpath]:
         matrix_of(placed.handle).multiply(outer),
         (outer.e, outer.f) if placed.small_form else None,
     )
+    window = Box(*view.on_rect(*placed.window))
+    is_opaque = fill == WHITE and all(map(_is_opaque, filter(None, (placed.handle, placed.small_form))))
     for corners, is_curved in _outlines(placed.handle) if fill or stroke else ():
         points = np.array(corners) @ [[matrix.a, matrix.b], [matrix.c, matrix.d]] + (matrix.e, matrix.f)
         box = Box.around(points)
         is_closed = len(points) > 2 and (bool(fill) or math.dist(points[0], points[-1]) < 0.02 * box.size)
-        if 0 < box.size < 1e6 and (is_closed or stroke):
+        if 0 < box.size < 1e6 and (is_closed or stroke) and box.gap(window) <= 1:
+            cover = box.intersection(window) if is_opaque else None
             yield Subpath(
-                points, box, is_curved, is_closed, fill if is_closed else None, stroke, order, origin
+                points, box, is_curved, is_closed, fill if is_closed else None, stroke, order, origin, cover
             )
 
 
