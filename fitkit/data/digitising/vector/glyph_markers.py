@@ -36,11 +36,9 @@ def glyph_markers(glyphs: list[Glyph]) -> tuple[list[Marker], list[Glyph]]:
             alone[_glyph_style(word.glyphs[0])].append(id(word.glyphs[0]))
     used.update(each for style in scattered for each in alone[style])
     markers = [
-        Marker(
-            _glyph_style(glyph), _glyph_name(glyph), glyph.box, [glyph.box.centre], glyph.order, glyph.order
-        )
-        for glyph in glyphs
-        if id(glyph) in used
+        Marker(_glyph_style(g), _glyph_name(g), g.colour, g.box, [g.box.centre], g.order, g.order)
+        for g in glyphs
+        if id(g) in used
     ]
     return markers, [glyph for glyph in glyphs if id(glyph) not in used]
 

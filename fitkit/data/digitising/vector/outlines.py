@@ -23,7 +23,7 @@ def corners(subpath: Subpath) -> Floats:
 def shape_of(subpath: Subpath) -> str | None:
     """The name of a closed outline; None unless it is one of the symmetric shapes that markers have."""
     points, box = corners(subpath), subpath.box
-    if len(points) < 3 or not 0.5 < box.width / max(box.height, 1e-9) < 2:
+    if len(points) < 3 or min(box.width, box.height) < 0.47 * box.size:
         return None
     offsets = points - points.mean(axis=0)
     radii = np.sort(np.hypot(*offsets.T))
