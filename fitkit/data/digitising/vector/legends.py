@@ -35,6 +35,7 @@ class Entry:
     size: float
     side: int
     evidence: int
+    text_order: int
 
 
 def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) -> list[Entry]:
@@ -49,7 +50,7 @@ def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) 
         for samples, data in (
             _possible_samples(alike) if panel else [([marker], []) for marker in alike[:200]]
         ):
-            for side, phrase in _phrases_beside(samples, words):
+            for side, phrase in _phrases_beside(samples, words, markers):
                 if any(word is announcing.get(id(samples[-1])) for word in phrase):
                     evidence = _ANNOUNCED
                 else:
@@ -57,13 +58,48 @@ def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) 
                 found.append(_entry(samples, phrase, side, evidence))
     accepted: list[Entry] = []
     taken: set[int] = set()
-    # In a legend with several columns, a sample has text on both sides.
-    for entry in sorted(found, key=lambda entry: (-entry.evidence, -len(entry.samples), -entry.side)):
+    for entry in sorted(_without_claimed(found), key=lambda e: (-e.evidence, -len(e.samples), -e.side)):
         parts = set(map(id, entry.samples))
         if not parts & taken and (entry.evidence or _is_in_line(entry, accepted)):
             accepted.append(entry)
             taken |= parts
-    return accepted
+    return accepted + _samples_without_text(accepted, list(by_panel.values()), taken)
+
+
+def _without_claimed(found: list[Entry]) -> list[Entry]:
+    """Between two columns of a legend, a sample has text on both sides.
+
+    Its name is the one on the right, unless that is the only text beside the next sample.
+    """
+    lefts = {id(entry.samples[0]): entry for entry in found if entry.side == -1 and entry.evidence}
+    rights = {id(entry.samples[0]): entry for entry in found if entry.side == 1}
+    claimed, dropped = set[int](), set[int]()
+    for key, left in sorted(lefts.items(), key=lambda item: -item[1].box.right):
+        if key not in rights or rights[key].text_order in claimed:
+            claimed.add(left.text_order)
+            dropped.add(key)
+    return [entry for entry in found if entry.side == -1 or id(entry.samples[0]) not in dropped]
+
+
+def _samples_without_text(accepted: list[Entry], styles: list[list[Marker]], taken: set[int]) -> list[Entry]:
+    """The further samples of a legend that is laid out as a table: in line with a row, and apart from the data."""
+    lone = [
+        alike[n]
+        for alike in styles
+        for n in {0, len(alike) - 1}
+        if len(alike) > 1
+        and id(alike[n]) not in taken
+        and _is_apart([alike[n]], alike[:n] + alike[n + 1 :], [])
+    ]
+    found = []
+    for marker in lone:
+        for row in accepted:
+            offsets = np.abs(np.subtract(marker.box.centre, row.samples[0].box.centre))
+            is_drawn_with_it = abs(marker.first_order - row.samples[0].first_order) < 30
+            if offsets.min() < 0.15 * row.size and offsets.max() < 8 * row.size and is_drawn_with_it:
+                found.append(Entry([marker], "", marker.box, row.size, row.side, _APART, row.text_order))
+                break
+    return found
 
 
 def _announcing_words(markers: list[Marker], words: list[Word]) -> dict[int, Word]:
@@ -90,21 +126,51 @@ def _possible_samples(alike: list[Marker]) -> list[tuple[list[Marker], list[Mark
     return found
 
 
-def _phrases_beside(samples: list[Marker], words: list[Word]) -> Iterator[tuple[int, list[Word]]]:
+def _phrases_beside(
+    samples: list[Marker], words: list[Word], markers: list[Marker]
+) -> Iterator[tuple[int, list[Word]]]:
     """The nearest text on each side of a sample, at its height."""
     box = Box.union(marker.box for marker in samples)
     level = [word for word in words if abs(word.middle - box.centre[1]) < 0.45 * word.size]
-    for side in (1, -1):
+    if lines := _lines_beside(samples, words, markers):
+        yield 1, lines
+    for side in (-1,) if lines else (1, -1):
         gaps = [word.box.left - box.right if side == 1 else box.left - word.box.right for word in level]
         near = [n for n, gap in enumerate(gaps) if -0.5 < gap < _WIDEST_GAP * level[n].size + 8]
         if near:
             yield side, phrase_from(level[min(near, key=gaps.__getitem__)], words, side)
 
 
+def _lines_beside(samples: list[Marker], words: list[Word], markers: list[Marker]) -> list[Word]:
+    """A name of several lines, which is drawn right after its sample and is centred on it."""
+    box, order = Box.union(marker.box for marker in samples), samples[-1].last_order
+    block: list[Word] = []
+    for word in (word for word in words if word.order > order):
+        is_next = word.order - (block[-1].glyphs[-1].order if block else order) <= 3
+        if not is_next or (block and word.box.gap(Box.union(w.box for w in block)) > 0.9 * word.size):
+            break
+        if block and any(block[-1].order < marker.first_order < word.order for marker in markers):
+            break
+        block.append(word)
+    if not block:
+        return []
+    whole, size, middles = Box.union(w.box for w in block), block[0].size, [w.middle for w in block]
+    column = Box(box.left, whole.top, box.right, whole.bottom)
+    is_name = (
+        np.ptp(middles) > 0.8 * size
+        and abs((min(middles) + max(middles)) / 2 - box.centre[1]) < 0.3 * size
+        and 0 < whole.left - box.right < _WIDEST_GAP * size
+        and sum(column.holds(*m.box.centre) and abs(m.first_order - order) < 9 for m in markers)
+        == len(samples)
+    )
+    return block if is_name else []
+
+
 def _entry(samples: list[Marker], phrase: list[Word], side: int, evidence: int) -> Entry:
     text = " ".join(word.text for word in phrase).lstrip(":;, ")
     box = Box.union([*(sample.box for sample in samples), *(word.box for word in phrase)])
-    return Entry(samples, "" if set(text) <= {UNREADABLE, " "} else text, box, phrase[0].size, side, evidence)
+    text = "" if set(text) <= {UNREADABLE, " "} else text
+    return Entry(samples, text, box, phrase[0].size, side, evidence, phrase[0].order)
 
 
 def _is_apart(samples: list[Marker], data: list[Marker], phrase: list[Word]) -> bool:
