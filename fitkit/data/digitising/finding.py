@@ -103,11 +103,9 @@ def _scan_panels(picture: Image.Image, enlargement: float) -> list[Panel]:
 def _pdf_panels(page: Any, settings: FigureSettings) -> _Page:
     """The panels that the page draws, and those in its pictures."""
     reader = PageReader(page)
-    rotation, panels = settings.rotate or 0, []
-    for trial in reader.text_rotations() if settings.rotate is None else [rotation]:
-        if panels := vector_panels(page, reader.content(trial)):
-            rotation = trial
-            break
+    turns = reader.text_rotations() if settings.rotate is None else [settings.rotate]
+    panels, rotation = vector_panels(page, [reader.content(turn) for turn in turns])
+    rotation = settings.rotate or rotation
     if native := reader.picture_resolution():
         scale = documents.scan_scale(page, native)
         scans = _scan_panels(documents.rendered(page, rotation, scale), max(scale / native, 1))
@@ -136,10 +134,8 @@ def _read_panel(page: _Page, settings: FigureSettings, project: Path | None) -> 
         raise InputError("\n".join([sentence, *rows]))
     content = panels[number - 1].read(settings)
     if not content.series:
-        raise InputError(
-            "the axes were found, but no markers. Curves and bars are not read: "
-            "trace them in WebPlotDigitizer."
-        )
+        sentence = "the axes were found, but no markers. Curves and bars are not read: trace them in WebPlotDigitizer."
+        raise InputError("\n  ".join([sentence, *content.warnings]))
     return number, panels[number - 1].kind, content
 
 

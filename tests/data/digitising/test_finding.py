@@ -127,6 +127,11 @@ def test_refusals_write_nothing(cli, content, options, said):
     assert (run.status, said in run.err, len(list(Path().iterdir()))) == (2, True, 1), run.err
 
 
+def test_markers_in_an_embedded_picture_are_named_in_the_refusal(cli):
+    refused = cli("digitise", plotted(Path("fig.pdf"), lambda axes: axes.lines[0].set_rasterized(True)))
+    assert (refused.status, "embedded picture" in refused.err) == (2, True)
+
+
 def test_too_many_pixels_are_refused(cli):
     Image.new("1", (9000, 9000)).save("large.png")
     assert "over the limit of 80,000,000 pixels" in cli("digitise", "large.png").err

@@ -1,22 +1,20 @@
-"""The panels of a vector page: pairs of long straight lines that carry ticks or labels."""
+"""The lines of a vector page that may be axes: long and straight, with ticks or labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fitkit._util.arrays import Floats
-from fitkit.data.digitising.geometry import Box
-from fitkit.data.digitising.scales import DRAWN_TOLERANCE, Ticks, labelled_ticks
+from fitkit.data.digitising.scales import DRAWN_TOLERANCE, Ticks, axis_from_labels, labelled_ticks
 from fitkit.data.digitising.vector.page_content import UNREADABLE
 from fitkit.data.digitising.vector.pdf_paths import Subpath
-from fitkit.data.digitising.vector.tick_labels import label_value
+from fitkit.data.digitising.vector.tick_labels import label_value, label_values
 from fitkit.data.digitising.vector.words import Word
 
-# Lengths in points: the shortest axis, the longest tick, a gap that counts as touching, and one between two axes.
+# Lengths in points: the shortest axis, the longest tick, and a gap that counts as touching.
 _SHORTEST_AXIS = 35
 _LONGEST_TICK = 12
 _TOUCHING = 0.8
-_CORNER_GAP = 14
 # An axis that ends in an arrowhead stops this far before its last tick.
 _ARROWHEAD = 5
 
@@ -26,6 +24,8 @@ class AxisLine:
     """A line that may be an axis. `level` is its y if it is an x axis, and its x if it is a y axis.
 
     `labels` lie at `label_positions`: below or left of it where `side` is 1, and opposite where it is -1.
+    `is_rough` says that those positions are the middles of the labels, for want of ticks. `is_bar` says that
+    the line is one side of a narrow box, as in a colour bar.
     """
 
     level: float
@@ -35,20 +35,12 @@ class AxisLine:
     labels: list[Word]
     label_positions: Floats
     label_gap: float
+    is_rough: bool = False
+    is_bar: bool = False
 
 
-@dataclass(frozen=True)
-class Frame:
-    """A panel: its box, its two axes, and any further labelled axes on its sides."""
-
-    box: Box
-    x: AxisLine
-    y: AxisLine
-    second_axes: list[AxisLine]
-
-
-def find_frames(subpaths: list[Subpath], words: list[Word]) -> list[Frame]:
-    """Every pair of axes with labels or ticks; none unless one of them has labels."""
+def axis_lines(subpaths: list[Subpath], words: list[Word]) -> tuple[list[AxisLine], list[AxisLine]]:
+    """The lines that may be x axes, and those that may be y axes."""
     horizontal, vertical = _straight_edges(subpaths)
     numbers = [word for word in words if word.text == UNREADABLE or label_value(word.text) is not None]
     xs, ys = _axis_lines("x", horizontal, vertical, numbers), _axis_lines("y", vertical, horizontal, numbers)
@@ -57,32 +49,17 @@ def find_frames(subpaths: list[Subpath], words: list[Word]) -> list[Frame]:
         [line for line in lines if line.side == 1 or not first_sides & set(map(id, line.labels))]
         for lines in (xs, ys)
     )
-    pairs = [(box, x, y) for x in xs for y in ys if (box := _box_between(x, y))]
-    pairs.sort(key=lambda pair: _preference(*pair), reverse=True)
-    frames: list[Frame] = []
-    for box, x, y in pairs:
-        most = 0.6 if x.labels or y.labels else 0.005  # A legend's box may look like axes without labels.
-        if all(box.overlap(frame.box) < most and x is not frame.x and y is not frame.y for frame in frames):
-            same = [line for other, *lines in pairs if box.overlap(other) > 0.9 for line in lines]
-            second = {
-                id(line): line
-                for line in same
-                if _is_labelled_outside(line, box) and line is not x and line is not y
-            }
-            frames.append(Frame(box, x, y, list(second.values())))
-    return frames if any(len(frame.x.labels) > 1 or len(frame.y.labels) > 1 for frame in frames) else []
+    return xs, ys
 
 
-def _preference(box: Box, x: AxisLine, y: AxisLine) -> tuple[int, ...]:
-    """Of several pairs of lines that span one panel, the axes are those with labels, below and left of it."""
-    outside = _is_labelled_outside(x, box) + _is_labelled_outside(y, box)
-    return bool(x.labels) + bool(y.labels), outside, x.side + y.side
-
-
-def _is_labelled_outside(line: AxisLine, box: Box) -> bool:
-    """Whether labels run along much of a line, outside the panel. The numbers of a legend stay close together."""
-    is_spread = len(line.labels) > 1 and bool(np.ptp(line.label_positions) > 0.4 * np.ptp(line.ticks.ends))
-    return is_spread and not any(box.holds(*word.box.centre) for word in line.labels)
+def has_same_ticks(line: AxisLine, labelled: AxisLine) -> bool:
+    """Whether a line is as long as a labelled one, and has a tick or a grid line at each of its labels."""
+    places = [*line.ticks.positions, *labelled.ticks.ends]
+    return (
+        max(abs(a - b) for a, b in zip(line.ticks.ends, labelled.ticks.ends, strict=True)) < 0.2
+        and bool(labelled.labels)
+        and np.abs(labelled.label_positions[:, None] - places).min(axis=1).max() < 0.2
+    )
 
 
 def _straight_edges(subpaths: list[Subpath]) -> tuple[Floats, Floats]:
@@ -112,7 +89,7 @@ def _axis_lines(letter: str, along: Floats, across: Floats, numbers: list[Word])
     """The lines with labels or ticks. Of several lines near the same labels, the best one gets them."""
     boxes = np.array([word.box for word in numbers]).reshape(-1, 4)
     sizes = np.array([word.size for word in numbers])
-    lines = []
+    lines, bare = [], []
     for level, start, end in along[along[:, 2] - along[:, 1] > _SHORTEST_AXIS]:
         touching = across[(across[:, 1] < level + _TOUCHING) & (across[:, 2] > level - _TOUCHING)]
         # The far end of an axis is its right one, or its top one.
@@ -126,18 +103,44 @@ def _axis_lines(letter: str, along: Floats, across: Floats, numbers: list[Word])
             row = [(numbers[n], gap) for n, gap in _label_row(letter, extent, side, boxes, sizes)]
             # Lines that run on past the labels show that this is a grid line, and those are not its labels.
             beyond = touching[:, 2] - level if (side == 1) == (letter == "x") else level - touching[:, 1]
-            if row and (beyond < row[0][1] + 0.5 * row[0][0].size).sum() < min(len(row), 3):
+            if row and (beyond < row[0][1] + 0.5 * row[0][0].size).sum() < min(len(row), len(beyond), 3):
                 row = []
             line = _axis_line(letter, extent, side, touching, row)
             if line.labels or (side == 1 and line.short_ticks >= 2):
-                lines.append(line)
-    lines.sort(key=lambda line: (-min(line.short_ticks, 2), round(line.label_gap), -np.ptp(line.ticks.ends)))
+                lines.append(replace(line, is_bar=_is_bar(extent, along, touching)))
+            elif side == 1 and (beyond < _TOUCHING).sum() > 3:
+                bare.append(line)
+    lines.sort(key=_rank)
     kept, taken = [], set[tuple[int, int]]()
     for line in lines:
         if not taken & (own := {(id(word), line.side) for word in line.labels}):
             kept.append(line)
             taken |= own
-    return kept
+    # A panel that shares an axis may show only its grid.
+    return kept + [line for line in bare if any(has_same_ticks(line, other) for other in kept)]
+
+
+def _rank(line: AxisLine) -> tuple[float, ...]:
+    return (
+        line.is_bar,
+        line.is_rough,
+        -min(line.short_ticks, 2),
+        round(line.label_gap),
+        -np.ptp(line.ticks.ends),
+    )
+
+
+def _is_bar(line: tuple[float, float, float], along: Floats, touching: Floats) -> bool:
+    """Whether a line has a twin close beside it, to which both its ends are joined."""
+    level, start, end = line
+    widths = np.abs(along[np.abs(along[:, 1:] - (start, end)).max(axis=1) < 0.2, 0] - level)
+    joints = touching[np.minimum(touching[:, 0] - start, end - touching[:, 0]) < 0.2]
+    is_joined = np.abs(np.ptp(joints[:, 1:], axis=1) - widths[:, None]) < 0.2
+    return bool(
+        (
+            (widths > 2) & (widths < min(_SHORTEST_AXIS, 0.15 * (end - start))) & (is_joined.sum(axis=1) > 1)
+        ).any()
+    )
 
 
 def _label_row(
@@ -169,6 +172,10 @@ def _axis_line(
     middles = [word.box.centre[0] if letter == "x" else word.middle for word in words]
     reaches = [max(0.45 * word.size, 0.35 * word.box.width * (letter == "x")) for word in words]
     matched = labelled_ticks(positions, is_long, middles, reaches)
+    # A label near a corner of the frame need not belong to that corner.
+    has_only_corners = all(min(positions[n] - start, end - positions[n]) < _TOUCHING for n in matched)
+    if side == 1 and has_only_corners and (plain := _without_ticks(letter, line, row)):
+        return plain
     if len(matched) < max(2, 0.6 * len(row)) and not (len(row) == side == 1 and is_short.sum() > 4):
         matched = {}
     indices = sorted(matched)
@@ -181,6 +188,32 @@ def _axis_line(
     return AxisLine(level, side, ticks, int(is_short.sum()), labels, positions[indices], gap)
 
 
+def _without_ticks(
+    letter: str, line: tuple[float, float, float], row: list[tuple[Word, float]]
+) -> AxisLine | None:
+    """A line whose labels stand in place of ticks; None unless they fit a scale and run along most of it."""
+    level, start, end = line
+    places = {
+        (w.glyphs[0].start + w.glyphs[-1].end) / 2 if letter == "x" else w.middle: w
+        for w, _ in row
+        if not (w.is_upward and letter == "x")
+    }
+    positions, words = np.array(sorted(places)), [places[at] for at in sorted(places)]
+    if len(words) < 3 or np.ptp(positions) < 0.5 * (end - start):
+        return None
+    # Labels at both ends of the line show by how much each label is off its place.
+    shifts = positions[[0, -1]] - (start, end)
+    is_exact = (
+        np.ptp(shifts) < 0.2 and np.abs(shifts).max() < (0.05 if letter == "x" else 0.15) * words[0].size
+    )
+    positions = positions - shifts.mean() * is_exact
+    every = np.ones(len(words), dtype=bool)
+    ticks = Ticks(letter, positions, every, every, (start, end), DRAWN_TOLERANCE)
+    if not axis_from_labels(ticks, positions, label_values(words), None):
+        return None
+    return AxisLine(level, 1, ticks, 0, words, positions, min(gap for _, gap in row), not is_exact)
+
+
 def _tick_lengths(touching: Floats) -> tuple[Floats, Floats]:
     """Each place where a line is touched, with the length of the tick there, or else of the grid line."""
     touching = touching[np.argsort(touching[:, 0])]
@@ -190,15 +223,3 @@ def _tick_lengths(touching: Floats) -> tuple[Floats, Floats]:
         first + group.argmin() for first, group in zip(firsts, np.split(lengths, firsts[1:]), strict=False)
     ]
     return touching[shortest, 0], lengths[shortest]
-
-
-def _box_between(x: AxisLine, y: AxisLine) -> Box | None:
-    """The panel that two lines span; None unless they meet, with any labels on the outside."""
-    box = Box(x.ticks.ends[0], y.ticks.ends[0], x.ticks.ends[1], y.ticks.ends[1])
-    if not box.grown(_CORNER_GAP).holds(y.level, x.level):
-        return None
-    for line, (low, high) in ((x, (box.top, box.bottom)), (y, (box.right, box.left))):
-        share = (line.level - low) / (high - low)
-        if line.labels and (share if line.side == 1 else 1 - share) < 0.02:
-            return None
-    return box

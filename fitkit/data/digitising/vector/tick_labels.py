@@ -1,4 +1,4 @@
-"""The numbers that tick labels stand for, and the factor or offset printed at the end of an axis."""
+"""The numbers that tick labels stand for."""
 
 import math
 import re
@@ -10,59 +10,97 @@ from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.vector.words import Word
 
 # A multiplication sign often has a wrong code, so any odd sign before a power of ten is one.
-_TIMES = r"[^\s\dA-Za-wyz.,+\-(\[/=]"
+TIMES = r"[^\s\dA-Za-wyz.,+\-(\[/=]"
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _POWER = re.compile(
-    rf"(?:(?P<factor>{_PLAIN}){_TIMES}|(?P<sign>-))?(?P<base>10|2)\^(?P<power>[-+]?\d{{1,2}}(?:\.\d+)?)"
+    rf"(?:(?P<factor>{_PLAIN}) ?{TIMES} ?|(?P<sign>-))?(?P<base>10|2)\^(?P<power>[-+]?\d{{1,2}}(?:\.\d+)?)"
 )
-_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_END_LABEL = re.compile(
-    rf"(?:(?:1e|{_TIMES}?10\^)(?P<power>[-+]?\d{{1,2}}))?(?P<offset>[-+][\d.]+(?:e[-+]?\d+|{_TIMES}10\^-?\d+)?)?"
-)
-_FACTOR_IN_TITLE = re.compile(r"10\^[-+]?\d|^1[eE][-+]?\d")
+# A number whose one mark may be a decimal mark or may separate thousands, and one where it does separate them.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_SUFFIX = re.compile(r"(?<=\d) ?(%|°?[^\W\d_π]{1,3}|°)$")
+# The widest space within a label, in font sizes.
+_WIDEST_SPACE = 0.36
 
 
-def label_value(text: str, *, has_thousands: bool = True) -> float | None:
-    """The number that a label stands for: 0.5, 0,5, 1,000, 1e-3, 10^2 or 2×10^3. None for other text."""
-    text = re.sub("[–—‐]", "-", text).rstrip("%°").replace("·", "." if "^" not in text else "·")
-    text = text.replace(",", "" if has_thousands and _THOUSANDS.fullmatch(text) else ".")
+def label_value(text: str, *, decimal_mark: str = ".") -> float | None:
+    """The number that a label stands for: 0.5, 0,5, 1,000, 1e-3, 10^2, 2×10^3 or 5k. None for other text.
+
+    `decimal_mark` decides only a label such as 1,500.
+    """
+    unit, text = _suffix(text), _number(text)
+    either, grouped = _EITHER.fullmatch(text), _GROUPED.fullmatch(text)
+    if grouped and not (either and either[1] == decimal_mark):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
     if power := _POWER.fullmatch(text):
         factor = float(power["factor"] or (-1 if power["sign"] else 1))
         return factor * math.pow(float(power["base"]), float(power["power"]))
-    return float(text) if re.fullmatch(_PLAIN, text) else None
+    return float(text) * (1000 if unit == "k" else 1) if re.fullmatch(_PLAIN, text) else None
 
 
-def label_values(labels: list[Word]) -> Floats:
-    """The values of an axis's labels. A comma separates thousands unless one label shows that it cannot."""
-    has_thousands = all(_THOUSANDS.fullmatch(word.text) for word in labels if "," in word.text)
-    return np.array([label_value(word.text, has_thousands=has_thousands) for word in labels], dtype=float)
+def _suffix(text: str) -> str:
+    return found[1] if (found := _SUFFIX.search(text)) else ""
 
 
-def end_label(
-    letter: str, frame: Box, labels: list[Word], words: list[Word]
-) -> tuple[str, float, float] | None:
-    """The text, factor and offset of a label such as "1e6" or "×10^4" at the far end of an axis."""
-    size, row = labels[0].size, Box.union(word.box for word in labels)
-    if letter == "x":
-        zone = Box(frame.right - 5 * size, frame.bottom, frame.right + 4 * size, row.bottom + 2.2 * size)
-    else:
-        side = frame.left if row.left < frame.centre[0] else frame.right
-        zone = Box(side - 4 * size, frame.top - 2 * size, side + 5 * size, frame.top)
-    near = [w for w in words if w.box.gap(zone) < 0 and zone.top < w.middle < zone.bottom and w not in labels]
-    parts = [
-        word.text for word in sorted(near, key=lambda word: word.box.left) if re.search(r"\d|^\+$", word.text)
-    ]
-    for text in ("".join(parts), *parts):
-        if (found := _END_LABEL.fullmatch(text)) and (found["power"] or re.search("^[+]|e|\\^", text)):
-            return text, 10.0 ** int(found["power"] or 0), label_value(found["offset"] or "0") or 0.0
+def _number(text: str) -> str:
+    text = re.sub("^- ", "-", re.sub("[–—‐]", "-", _SUFFIX.sub("", text)))
+    return text if "^" in text else text.replace("·", ".")
+
+
+def label_values(labels: list[Word], decimal_mark: str = ".") -> Floats:
+    """The values of an axis's labels."""
+    return np.array([label_value(word.text, decimal_mark=decimal_mark) for word in labels], dtype=float)
+
+
+def suffixes(labels: list[Word]) -> list[str]:
+    """The letters after the numbers of an axis, which may be a unit or a prefix."""
+    return sorted({_suffix(word.text) for word in labels} - {"", "%", "°"})
+
+
+def shown_decimal_mark(labels: list[Word]) -> str | None:
+    """The decimal mark, if the labels show which one it is."""
+    marks = set()
+    for text in (_number(word.text) for word in labels):
+        if not _EITHER.fullmatch(text):
+            grouped = _GROUPED.fullmatch(text)
+            thousands = grouped[1] if grouped else ""
+            marks |= {mark for mark in ".," if mark in text and mark != thousands}
+            marks |= {".": {","}, ",": {"."}}.get(thousands, set())
+    return marks.pop() if len(marks) == 1 else None
+
+
+def doubtful_label(labels: list[Word]) -> str | None:
+    """A label that could well mean a thousand times more or less than it does with a decimal point.
+
+    Beside a plain 0, the comma of 5,000 separates thousands. Labels such as 1.005 would be odd thousands.
+    """
+    texts = [_number(word.text) for word in labels]
+    either = [text for text in texts if _EITHER.fullmatch(text)]
+    if either and (len(either) == len(texts) if "," in either[0] else all(t.endswith("00") for t in either)):
+        return either[0]
     return None
 
 
-def has_factor_in_title(letter: str, frame: Box, labels: list[Word], words: list[Word]) -> bool:
-    """Whether a power of ten is printed near an axis, in a place where its meaning is not certain."""
-    size, row = labels[0].size, Box.union(word.box for word in labels)
-    below = Box(frame.left, frame.bottom, frame.right + 4 * size, row.bottom + 3 * size)
-    zone = below if letter == "x" else Box(row.left - 4 * size, frame.top - 2 * size, row.right, frame.bottom)
-    return any(
-        zone.holds(*w.box.centre) and w not in labels and _FACTOR_IN_TITLE.search(w.text) for w in words
+def with_whole_labels(words: list[Word]) -> list[Word]:
+    """The words, with the parts of a label such as "10 000", "- 5" or "20 %" joined."""
+    result: list[Word] = []
+    for word in words:
+        if result and _continues_label(last := result[-1], word):
+            box = Box.union((last.box, word.box))
+            result[-1] = Word(f"{last.text} {word.text}", box, last.size, last.glyphs + word.glyphs)
+        else:
+            result.append(word)
+    return result
+
+
+def _continues_label(last: Word, word: Word) -> bool:
+    end = last.glyphs[-1]
+    # Crowded labels, such as 100 and 200, are separate objects.
+    most = 0 if word.text.isdigit() and last.text[-1].isdigit() else 2
+    return (
+        abs(word.glyphs[0].start - end.end) < _WIDEST_SPACE * last.size
+        and abs(word.middle - last.middle) < 0.2 * last.size
+        and word.order - end.order <= most
+        and label_value(f"{last.text} {word.text}") is not None
     )

@@ -12,15 +12,16 @@ from fitkit.data.digitising.documents import page_size, rendered
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.panel import FoundSeries, Panel, PanelContent
 from fitkit.data.digitising.settings import FigureSettings
-from fitkit.data.digitising.vector.axis_lines import Frame, find_frames
+from fitkit.data.digitising.vector.frames import Frame, find_frames
 from fitkit.data.digitising.vector.glyph_markers import glyph_markers
+from fitkit.data.digitising.vector.marker_parts import painted_once
 from fitkit.data.digitising.vector.page_content import UNREADABLE, PageContent
 from fitkit.data.digitising.vector.path_markers import Marker, path_markers
 from fitkit.data.digitising.vector.pdf_paths import Subpath
-from fitkit.data.digitising.vector.tick_labels import label_values
+from fitkit.data.digitising.vector.tick_labels import label_values, with_whole_labels
 from fitkit.data.digitising.vector.vector_scales import calibrated
 from fitkit.data.digitising.vector.vector_series import grouped
-from fitkit.data.digitising.vector.words import Word, outline_words, with_drawn_minus_signs, words_of
+from fitkit.data.digitising.vector.words import Word, outline_words, upward, with_drawn_minus_signs, words_of
 
 # The frame's longer side in the picture, in pixels.
 _FRAME_PIXELS = 1100
@@ -28,17 +29,32 @@ _FRAME_PIXELS = 1100
 _UNCERTAINTY = 0.0007
 
 
-def vector_panels(page: Any, content: PageContent) -> list[Panel]:
-    """The panels that a page draws."""
+def vector_panels(page: Any, contents: list[PageContent]) -> tuple[list[Panel], int]:
+    """The panels that a page draws, and the turn of the page in which their places are given.
+
+    `contents` holds the page after each of several turns. Each panel is read in the turn that suits it best.
+    """
+    readers = [_vector_page(page, content) for content in contents]
+    found = sorted(((r, f) for r in readers for f in r.frames), key=lambda pair: pair[1].rank, reverse=True)
+    rotation = found[0][0].content.rotation if found else 0
+    kept: list[tuple[_VectorPage, Panel]] = []
+    for reader, frame in found:
+        place = Box(*(frame.box / np.tile(page_size(page, reader.content.rotation), 2)))
+        for _ in range((rotation - reader.content.rotation) % 360 // 90):
+            place = Box(1 - place.bottom, place.left, 1 - place.top, place.right)
+        if all(other is reader or place.overlap(panel.place) < 0.3 for other, panel in kept):
+            kept.append((reader, Panel("vector", place, _description(frame), partial(reader.read, frame))))
+    return [panel for _, panel in kept], rotation
+
+
+def _vector_page(page: Any, content: PageContent) -> "_VectorPage":
     symbols, glyphs = glyph_markers(content.glyphs)
-    drawn_words, subpaths = outline_words(content.subpaths)
-    words = words_of(with_drawn_minus_signs(glyphs, content.subpaths)) + drawn_words
-    reader = _VectorPage(page, content.rotation, subpaths, symbols, words, find_frames(subpaths, words))
-    size = np.tile(page_size(page, content.rotation), 2)
-    return [
-        Panel("vector", Box(*(frame.box / size)), _description(frame), partial(reader.read, frame))
-        for frame in reader.frames
-    ]
+    glyphs = [glyph for glyph in glyphs if not content.covers.hide(glyph.box, glyph.order)]
+    drawn_words, subpaths = outline_words(painted_once(content.subpaths))
+    words = with_whole_labels(words_of(with_drawn_minus_signs(glyphs, content.subpaths))) + drawn_words
+    words += map(upward, with_whole_labels(words_of(content.upward_glyphs)))
+    words = [word for word in words if not content.covers.hide(word.box, word.order)]
+    return _VectorPage(page, content, subpaths, symbols, words, find_frames(subpaths, words))
 
 
 def _description(frame: Frame) -> str:
@@ -53,7 +69,7 @@ def _description(frame: Frame) -> str:
 @dataclass
 class _VectorPage:
     page: Any
-    rotation: int
+    content: PageContent
     subpaths: list[Subpath]
     symbols: list[Marker]
     words: list[Word]
@@ -70,11 +86,13 @@ class _VectorPage:
         notes: list[str] = []
         x, y = (calibrated(letter, frame, self.frames, self.free_words, settings, notes) for letter in "xy")
         markers = sorted(path_markers(self.subpaths) + self.symbols, key=lambda marker: marker.first_order)
-        found = grouped(markers, self.free_words, frame.box, [each.box for each in self.frames])
+        words, rotation = [word for word in self.free_words if not word.is_upward], self.content.rotation
+        found = grouped(markers, words, frame.box, [each.box for each in self.frames], self.content)
         scale = _FRAME_PIXELS / frame.box.size
         legend = [row.box.grown(4) for row in found.rows if row.box.gap(frame.box) < 0.3 * frame.box.size]
-        shown = Box.union([frame.box.grown(0.16 * frame.box.size), *legend])
-        shown = shown.intersection(Box(0, 0, *page_size(self.page, self.rotation)))
+        points = [marker.box.grown(4) for _, members in found.series for marker in members]
+        shown = Box.union([frame.box.grown(0.16 * frame.box.size), *legend, *points])
+        shown = shown.intersection(Box(0, 0, *page_size(self.page, rotation)))
         part = Box(*(math.floor(side * scale) for side in shown))
         corner = np.array(part[:2])
         series = [
@@ -87,7 +105,7 @@ class _VectorPage:
             for name, members in found.series
         ]
         return PanelContent(
-            rendered(self.page, self.rotation, scale, part),
+            rendered(self.page, rotation, scale, part),
             Box(*(scale * np.array(frame.box) - np.tile(corner, 2))),
             replace(x, positions=scale * x.positions - corner[0]),
             replace(y, positions=scale * y.positions - corner[1]),

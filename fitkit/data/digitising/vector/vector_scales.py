@@ -8,9 +8,17 @@ from fitkit._util.arrays import Floats
 from fitkit.data.digitising.end_values import axis_from_ends
 from fitkit.data.digitising.scales import Axis, axis_from_labels, share_explained
 from fitkit.data.digitising.settings import FigureSettings
-from fitkit.data.digitising.vector.axis_lines import AxisLine, Frame
+from fitkit.data.digitising.vector.axis_lines import AxisLine, has_same_ticks
+from fitkit.data.digitising.vector.end_labels import end_label, has_factor_in_title
+from fitkit.data.digitising.vector.frames import Frame
 from fitkit.data.digitising.vector.page_content import UNREADABLE
-from fitkit.data.digitising.vector.tick_labels import end_label, has_factor_in_title, label_values
+from fitkit.data.digitising.vector.tick_labels import (
+    doubtful_label,
+    label_value,
+    label_values,
+    shown_decimal_mark,
+    suffixes,
+)
 from fitkit.data.digitising.vector.words import Word
 from fitkit.errors import InputError, listing
 
@@ -28,25 +36,39 @@ def calibrated(
     line: AxisLine = getattr(owner, letter)
     if owner is not frame:
         notes.append(f"the {letter} axis has no labels, so those of the panel in line with it were used.")
-    from_labels = _from_labels(line, settings.is_log(letter))
+    mark = shown_decimal_mark(line.labels) or shown_decimal_mark(owner.x.labels + owner.y.labels)
+    readings = [axis for each in mark or ".," if (axis := _from_labels(line, each, settings.is_log(letter)))]
     if ends := settings.ends(letter):
-        axis = axis_from_ends(line.ticks, ends, settings.is_log(letter))
-        if from_labels and not np.allclose(
-            from_labels.value(axis.positions), axis.values, 0.02, 0.01 * abs(np.diff(axis.values)).min()
+        axis = _with_doubts_of_place(axis_from_ends(line.ticks, ends, settings.is_log(letter)), line)
+        slack = 0.01 * abs(np.diff(axis.values)).min()
+        if readings and not any(
+            np.allclose(r.value(axis.positions), axis.values, 0.02, slack) for r in readings
         ):
             labels = f"{line.labels[0].text} to {line.labels[-1].text}"
             return axis.warned(
                 f"--{letter}-ticks was used, but it differs from the printed labels, {labels}."
             )
         return axis
-    if from_labels is None:
+    if not readings:
         raise InputError(_refusal(line))
-    axis = from_labels
-    if found := end_label(letter, owner.box, line.labels, words):
+    axis = _with_doubts_of_place(readings[0], line)
+    if len(readings) > 1 and (text := doubtful_label(line.labels)):
+        axis = axis.warned(
+            f"the label {text} of the {letter} axis was read as {label_value(text):g}. If it means "
+            f"{label_value(text, decimal_mark=','):g}, give the values of the ticks with --{letter}-ticks."
+        )
+    if (letters := suffixes(line.labels)) == ["k"]:
+        notes.append(f"the k in the labels of the {letter} axis was read as a thousand.")
+    elif letters:
+        axis = axis.warned(
+            f"the labels of the {letter} axis end in {listing(map(repr, letters))}, which was taken as a unit. "
+            f"If it is a factor, give the values of the ticks with --{letter}-ticks."
+        )
+    if found := end_label(line, owner, frames, words):
         text, factor, offset = found
         axis = replace(axis, values=axis.values * factor + offset)
         notes.append(f"the {text} at the end of the {letter} axis was applied to its labels.")
-    elif has_factor_in_title(letter, owner.box, line.labels, words):
+    elif has_factor_in_title(line, owner.box, words):
         axis = axis.warned(
             f"a power of ten is printed beside the {letter} axis. It was not applied to the labels."
         )
@@ -57,23 +79,26 @@ def calibrated(
     return axis
 
 
+def _with_doubts_of_place(axis: Axis, line: AxisLine) -> Axis:
+    if not line.is_rough:
+        return axis
+    return axis.warned(
+        f"the {line.ticks.letter} axis has no ticks, so it was calibrated at the middles of its labels. These "
+        f"can be off by {15 * line.labels[0].size / np.ptp(line.ticks.ends):.1g} % of the axis."
+    )
+
+
 def _sharing(letter: str, frame: Frame, frames: list[Frame]) -> Frame | None:
     """The nearest labelled panel whose ticks on this axis are at exactly the same places."""
-    own = getattr(frame, letter).ticks.positions
-    alike = [
-        other
-        for other in frames
-        if (line := getattr(other, letter)).labels
-        and np.allclose(line.ticks.ends, getattr(frame, letter).ticks.ends, atol=0.2)
-        and np.abs(line.label_positions[:, None] - [*own, *line.ticks.ends]).min(axis=1).max() < 0.2
-    ]
+    alike = [other for other in frames if has_same_ticks(getattr(frame, letter), getattr(other, letter))]
     return min(alike, key=lambda other: other.box.gap(frame.box), default=None)
 
 
-def _from_labels(line: AxisLine, is_log: bool | None) -> Axis | None:
+def _from_labels(line: AxisLine, decimal_mark: str, is_log: bool | None) -> Axis | None:
     if len(line.labels) < 2:
         return None
-    values, is_power = label_values(line.labels), np.array(["^" in word.text for word in line.labels])
+    values = label_values(line.labels, decimal_mark)
+    is_power = np.array(["^" in word.text for word in line.labels])
     if is_log is None and len(values) == 2 and all(word.text.startswith("10^") for word in line.labels):
         is_log = True
     fits = (axis_from_labels(line.ticks, positions, values, is_log) for positions in _label_places(line))

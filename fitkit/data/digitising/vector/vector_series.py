@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitkit.data.digitising.geometry import Box
+from fitkit.data.digitising.vector.data_markers import data_markers
 from fitkit.data.digitising.vector.legends import Entry, legend_entries
+from fitkit.data.digitising.vector.page_content import PageContent
 from fitkit.data.digitising.vector.path_markers import Marker
 from fitkit.data.digitising.vector.words import Word
 from fitkit.errors import count, listing
@@ -25,19 +27,36 @@ class Grouping:
     warnings: list[str] = field(default_factory=list)
 
 
-def grouped(markers: list[Marker], words: list[Word], box: Box, boxes: list[Box]) -> Grouping:
+def grouped(
+    markers: list[Marker], words: list[Word], box: Box, boxes: list[Box], page: PageContent
+) -> Grouping:
     """The series in the panel `box`. `markers` and `boxes` are those of the whole page."""
     entries, found, unnamed = legend_entries(markers, words, boxes), Grouping(), []
-    for members in _by_style_and_size(_data_markers(markers, entries, box, boxes, found.warnings)):
+    samples = {id(sample) for entry in entries for sample in entry.samples}
+    others = [marker for marker in markers if id(marker) not in samples]
+    data, boxed = data_markers(others, box, boxes, page, found.warnings)
+    named: dict[tuple[int, ...], list[Marker]] = {}
+    for members in _by_style_and_size(data):
         rows, name = _rows_for(members[0], entries, box, boxes), members[0].name
         found.rows += rows
-        if names := list(dict.fromkeys(row.text for row in rows if row.text)):
+        names = list(dict.fromkeys(row.text for row in rows if row.text))
+        if names and (key := tuple(map(id, rows))) in named:
+            named[key] += members
+            found.warnings.append(f"the markers of {names[0]!r} have several sizes, and form one series.")
+        elif names:
+            named[key] = members
             found.series.append((" or ".join(names), members))
             found.warnings += _naming_warnings(names, rows[0], box, boxes)
         elif not rows and len(members) < 3 and ("triangle" in name or "marker" in name):
             found.doubtful += members
         else:
             unnamed.append((name, members))
+    unused = [entry for entry in entries if not any(entry is row for row in found.rows)]
+    found.doubtful += [entry.samples[0] for entry in unused if _is_lone(entry, entries, box)]
+    texts = {row.text for row in found.rows}  # A sample's error bars look like a further sample.
+    found.warnings += _empty_row_warnings(
+        [each for each in unused if each.text not in texts], entries, box, boxes
+    )
     if len(unnamed) > _MOST_SERIES:
         found.warnings.append(
             "the markers have many colours or sizes, so those without a name form one series."
@@ -51,28 +70,56 @@ def grouped(markers: list[Marker], words: list[Word], box: Box, boxes: list[Box]
     if found.doubtful:
         shapes = count(len(found.doubtful), "shape")
         found.warnings.append(
-            f"{shapes} may be an arrowhead or a symbol. Each is left out, and ringed in the picture."
+            f"{shapes} may be an arrowhead, a symbol or a point with a label. Each is left out, and ringed in "
+            "the picture."
         )
     found.series += unnamed
+    found.doubtful += boxed
+    found.warnings = list(dict.fromkeys(found.warnings + _doubling_warnings(found.series)))
     return found
 
 
-def _data_markers(
-    markers: list[Marker], entries: list[Entry], box: Box, boxes: list[Box], warnings: list[str]
-) -> list[Marker]:
-    """The markers in a panel, without a legend's samples and without those of an inset."""
-    samples = {id(sample) for entry in entries for sample in entry.samples}
-    insets = [other for other in boxes if other.area < box.area and box.holds(*other.centre)]
-    if insets:
-        warnings.append("markers within an inset were left out. The inset is a panel of its own.")
-    return [
-        marker
-        for marker in markers
-        if id(marker) not in samples
-        and marker.box.size < 0.12 * box.size  # The box of a small legend is no marker.
-        and box.grown(0.002 * box.size).holds(*marker.anchors[0])
-        and not any(inset.holds(*marker.anchors[0]) for inset in insets)
+def _is_lone(entry: Entry, entries: list[Entry], box: Box) -> bool:
+    """Whether a marker with text beside it belongs to no legend, and so may be a single point."""
+    return box.holds(*entry.samples[0].anchors[0]) and not _is_in_legend(entry, entries)
+
+
+def _is_in_legend(entry: Entry, entries: list[Entry]) -> bool:
+    return any(other is not entry and _are_in_line(entry, other) for other in entries)
+
+
+def _empty_row_warnings(unused: list[Entry], entries: list[Entry], box: Box, boxes: list[Box]) -> list[str]:
+    """A row of the panel's own legend that has no points is the sign of a series that was missed."""
+    reach = box.grown(0.3 * box.size * (len(boxes) == 1))
+    names = [
+        repr(entry.text)
+        for entry in unused
+        if entry.text and reach.holds(*entry.samples[0].anchors[0]) and _is_in_legend(entry, entries)
     ]
+    return (
+        [f"no points were found with the legend's marker for {listing(dict.fromkeys(names))}."]
+        if names
+        else []
+    )
+
+
+def _doubling_warnings(series: list[tuple[str, list[Marker]]]) -> list[str]:
+    """One symbol may have been read as two."""
+    alike = defaultdict(list)
+    for name, members in series:
+        alike[frozenset((round(x, 1), round(y, 1)) for x, y in (m.anchors[0] for m in members))].append(name)
+    return [
+        f"{listing(map(repr, names))} have the same points. If they are one symbol, leave out all but one."
+        for places, names in alike.items()
+        if len(names) > 1 and len(places) > 1
+    ]
+
+
+def _are_in_line(first: Entry, second: Entry) -> bool:
+    offsets = (
+        abs(a - b) for a, b in zip(first.samples[0].box.centre, second.samples[0].box.centre, strict=True)
+    )
+    return min(offsets) < 0.15 * first.size and first.box.gap(second.box) < 4 * first.size
 
 
 def _by_style_and_size(markers: list[Marker]) -> list[list[Marker]]:

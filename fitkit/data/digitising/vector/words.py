@@ -24,6 +24,7 @@ class Word:
     box: Box
     size: float
     glyphs: list[Glyph]
+    is_upward: bool = False
 
     @property
     def order(self) -> int:
@@ -31,9 +32,11 @@ class Word:
 
     @property
     def middle(self) -> float:
-        """The height of the middle of its first glyph's line."""
+        """The height of the middle of its first glyph's line, or of the whole word if it reads upwards."""
         first = self.glyphs[0]
-        return self.box.centre[1] if first.text == UNREADABLE else first.baseline - 0.33 * first.size
+        if self.is_upward or first.text == UNREADABLE:
+            return self.box.centre[1]
+        return first.baseline - 0.33 * first.size
 
 
 def words_of(glyphs: list[Glyph]) -> list[Word]:
@@ -49,11 +52,28 @@ def words_of(glyphs: list[Glyph]) -> list[Word]:
     ]
 
 
+def upward(word: Word) -> Word:
+    """A word of upward glyphs, at its place on the page."""
+    left, top, right, bottom = word.box
+    return replace(word, box=Box(top, -right, bottom, -left), is_upward=True)
+
+
 def _continues(word: list[Glyph], glyph: Glyph) -> bool:
     last, size = word[-1], max(word[0].size, glyph.size)
     widest = 0.45 if last.text in _TIMES or glyph.text in _TIMES else 0.2
     is_next = last.start - 0.1 * size < glyph.start < last.end + widest * size
-    return is_next and abs(glyph.baseline - word[0].baseline) < 0.7 * size
+    return is_next and not _begins_anew(word, glyph) and abs(glyph.baseline - word[0].baseline) < 0.7 * size
+
+
+def _begins_anew(word: list[Glyph], glyph: Glyph) -> bool:
+    """Whether a glyph begins another label that touches this one."""
+    first, last = word[0], word[-1]
+    was_raised, is_raised = (first.baseline - each.baseline > 0.2 * first.size for each in (last, glyph))
+    if not last.text.isdigit() or glyph.order == last.order:
+        return False
+    if was_raised or is_raised:
+        return glyph.size > 1.1 * last.size and (is_raised or glyph.text.isdigit())
+    return glyph.start < last.end - 0.15 * first.size
 
 
 def _text(glyphs: list[Glyph]) -> str:

@@ -16,11 +16,6 @@ from fitkit.data.digitising.vector.tick_labels import label_value
 from tests.data.digitising.made_up_figures import X, Y, pdf_of, plotted, points
 
 
-@pytest.fixture
-def pdf(tmp_path):
-    return tmp_path / "figure.pdf"
-
-
 def assert_exact(truth):
     found = score(truth, digitise(truth.path, **truth.options), 0.002)
     assert found.found == found.grouped == found.true
@@ -34,7 +29,8 @@ def test_mccaffrey_s_figure(shared):
     not (shutil.which("pdflatex") and shutil.which("gnuplot")), reason="needs TeX and gnuplot"
 )
 @pytest.mark.parametrize(
-    ("program", "seed"), [("matplotlib", 1), ("gnuplot", 1021), ("gnuplot", 10), ("pgfplots", 1013)]
+    ("program", "seed"),
+    [("matplotlib", 1), ("matplotlib", 1002), ("gnuplot", 1021), ("gnuplot", 10), ("pgfplots", 1013)],
 )
 def test_seeded_figures_on_a_page_with_text(tmp_path, program, seed):
     assert_exact(getattr(digitising_figures, f"{program}_figure")(seed, tmp_path))

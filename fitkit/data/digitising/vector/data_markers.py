@@ -1,0 +1,106 @@
+"""Which of a page's markers are the points of one panel, with a warning wherever that is in doubt."""
+
+from itertools import groupby
+
+from fitkit.data.digitising.geometry import Box
+from fitkit.data.digitising.vector.outlines import LARGEST_MARKER
+from fitkit.data.digitising.vector.page_content import PageContent
+from fitkit.data.digitising.vector.path_markers import Marker
+from fitkit.data.digitising.vector.visibility import is_white_box
+from fitkit.errors import count
+
+# How far beyond the ends of its axes a panel may have points, as a share of its size.
+_OVERHANG = 0.5
+
+
+def data_markers(
+    markers: list[Marker], box: Box, boxes: list[Box], page: PageContent, warnings: list[str]
+) -> tuple[list[Marker], list[Marker]]:
+    """The points of the panel `box`, and the markers in a box within it. `markers` holds no legend's samples."""
+    markers = [m for m in markers if m.box.size < 0.12 * box.size]  # The box of a small legend is no marker.
+    insets = [other for other in boxes if other.area < box.area and box.holds(*other.centre)]
+    if insets:
+        warnings.append("markers within an inset were left out. The inset is a panel of its own.")
+    own = [m for m in _with_overhang(markers, box, boxes, warnings) if not _is_in_any(m, insets)]
+    boxed = _in_white_boxes(own, box, page)
+    if boxed:
+        warnings.append(
+            f"a box within the axes, which may be an inset or a legend, holds {count(len(boxed), 'marker')}. "
+            "Each is left out, and ringed in the picture."
+        )
+    left_out = set(map(id, boxed))
+    own = [marker for marker in own if id(marker) not in left_out]
+    if hidden := sum(page.covers.hide(marker.box, marker.last_order) for marker in own):
+        warnings.append(
+            f"a white box, such as a legend's, hides {count(hidden, 'point')}. Hidden points were read too, "
+            "so check that they are data."
+        )
+    if any(picture.intersection(box).area for picture in page.pictures):
+        warnings.append(
+            "the axes hold an embedded picture, and any markers in it were not read. If some are missing, "
+            "save the page as a PNG at 300 dpi, and digitise that."
+        )
+    return own, boxed
+
+
+def _is_in_any(marker: Marker, boxes: list[Box]) -> bool:
+    return any(box.grown(0.002 * box.size).holds(*marker.anchors[0]) for box in boxes)
+
+
+def _with_overhang(markers: list[Marker], box: Box, boxes: list[Box], warnings: list[str]) -> list[Marker]:
+    """The markers within the axes, and those beyond their ends that are drawn in one run with them.
+
+    R's axes, and trimmed ones, end at their last tick. Markers farther off may be past a break in an axis.
+    """
+    inside = [_is_in_any(marker, [box]) for marker in markers]
+    styles = {marker.style for marker, is_inside in zip(markers, inside, strict=True) if is_inside}
+    near, beside = box.grown(_OVERHANG * box.size), box.grown(box.size)
+    own, strays = [], 0
+    for _, members in groupby(zip(markers, inside, _run_numbers(markers), strict=True), lambda each: each[2]):
+        run = list(members)
+        is_own_run = any(is_inside for _, is_inside, _ in run)
+        is_loose = len(run) > 1 and not any(_is_in_any(marker, boxes) for marker, *_ in run)
+        for marker, is_inside, _ in run:
+            if is_inside:
+                own.append(marker)
+            elif marker.style in styles and not _is_in_any(marker, boxes):
+                if is_own_run and near.holds(*marker.anchors[0]):
+                    own.append(marker)
+                elif (is_own_run or is_loose) and beside.holds(*marker.anchors[0]):
+                    strays += 1
+    if strays:
+        warnings.append(
+            f"outside the axes, {count(strays, 'marker')} like those inside could not be read. "
+            "A broken axis needs WebPlotDigitizer."
+        )
+    return own
+
+
+def _run_numbers(markers: list[Marker]) -> list[int]:
+    """The same number for markers that are drawn one after the other, with little or nothing in between."""
+    numbers: list[int] = []
+    for n, marker in enumerate(markers):
+        numbers.append(numbers[-1] + (marker.first_order - markers[n - 1].last_order > 2) if n else 0)
+    return numbers
+
+
+def _in_white_boxes(markers: list[Marker], box: Box, page: PageContent) -> list[Marker]:
+    """The markers that are drawn on a white rectangle well within the axes, and in no run with the others."""
+    inner = box.grown(-1)
+    cards = [
+        each
+        for each in page.subpaths
+        if each.box.size > LARGEST_MARKER
+        and each.box.area < 0.5 * box.area
+        and inner.intersection(each.box) == each.box
+        and is_white_box(each)
+    ]
+    runs = groupby(zip(markers, _run_numbers(markers), strict=True), lambda each: each[1])
+    return [
+        marker
+        for run in ([marker for marker, _ in members] for _, members in runs)
+        if any(
+            card.order < run[0].first_order and all(_is_in_any(m, [card.box]) for m in run) for card in cards
+        )
+        for marker in run
+    ]
