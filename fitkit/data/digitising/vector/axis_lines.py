@@ -5,14 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit._util.arrays import Floats
-from fitkit.data.digitising.scales import DRAWN_TOLERANCE, Ticks, axis_from_labels, labelled_ticks
+from fitkit.data.digitising.scales import (
+    DRAWN_TOLERANCE,
+    Axis,
+    Ticks,
+    axis_from_labels,
+    labelled_ticks,
+    possible_scales,
+)
+from fitkit.data.digitising.vector.edges import SHORTEST_AXIS, straight_edges
 from fitkit.data.digitising.vector.page_content import UNREADABLE
 from fitkit.data.digitising.vector.pdf_paths import Subpath
 from fitkit.data.digitising.vector.tick_labels import label_value, label_values
 from fitkit.data.digitising.vector.words import Word
 
-# Lengths in points: the shortest axis, the longest tick, and a gap that counts as touching.
-_SHORTEST_AXIS = 35
+# Lengths in points: the longest tick, and a gap that counts as touching.
 _LONGEST_TICK = 12
 _TOUCHING = 0.8
 # An axis that ends in an arrowhead stops this far before its last tick.
@@ -41,7 +48,7 @@ class AxisLine:
 
 def axis_lines(subpaths: list[Subpath], words: list[Word]) -> tuple[list[AxisLine], list[AxisLine]]:
     """The lines that may be x axes, and those that may be y axes."""
-    horizontal, vertical = _straight_edges(subpaths)
+    horizontal, vertical = straight_edges(subpaths)
     numbers = [word for word in words if word.text == UNREADABLE or label_value(word.text) is not None]
     xs, ys = _axis_lines("x", horizontal, vertical, numbers), _axis_lines("y", vertical, horizontal, numbers)
     first_sides = {id(word) for line in xs + ys if line.side == 1 for word in line.labels}
@@ -54,7 +61,9 @@ def axis_lines(subpaths: list[Subpath], words: list[Word]) -> tuple[list[AxisLin
 
 def has_same_ticks(line: AxisLine, labelled: AxisLine) -> bool:
     """Whether a line is as long as a labelled one, and has a tick or a grid line at each of its labels."""
-    places = [*line.ticks.positions, *labelled.ticks.ends]
+    (start, end), at = labelled.ticks.ends, labelled.label_positions
+    # Beside a corner, only a labelled line is kept as a tick.
+    places = [*line.ticks.positions, *at[np.minimum(at - start, end - at) <= _TOUCHING], start, end]
     return (
         max(abs(a - b) for a, b in zip(line.ticks.ends, labelled.ticks.ends, strict=True)) < 0.2
         and bool(labelled.labels)
@@ -62,35 +71,12 @@ def has_same_ticks(line: AxisLine, labelled: AxisLine) -> bool:
     )
 
 
-def _straight_edges(subpaths: list[Subpath]) -> tuple[Floats, Floats]:
-    """The horizontal and the vertical edges, as rows of level, start and end."""
-    pairs = [np.zeros((0, 4))]
-    for subpath in subpaths:
-        box, (x, y) = subpath.box, subpath.box.centre
-        is_thin_box = subpath.is_closed and min(box.width, box.height) < min(1.6, box.size / 2.5)
-        if is_thin_box:  # Some programs draw a line in this way.
-            ends = (box.left, y, box.right, y) if box.width > box.height else (x, box.top, x, box.bottom)
-            pairs.append(np.array([ends]))
-        elif (
-            not subpath.is_curved
-            and len(subpath.points) < 9
-            and (box.size > _SHORTEST_AXIS or not subpath.is_closed)
-        ):
-            pairs.append(np.hstack([subpath.points[:-1], subpath.points[1:]]))
-    edges, found = np.vstack(pairs), []
-    for along, across in ((edges[:, ::2], edges[:, 1::2]), (edges[:, 1::2], edges[:, ::2])):
-        is_straight = (np.ptp(across, axis=1) < 0.06) & (np.ptp(along, axis=1) > 0.5)
-        rows = np.column_stack([across.mean(axis=1), np.sort(along, axis=1)])[is_straight]
-        found.append(np.unique(rows.round(3), axis=0))
-    return found[0], found[1]
-
-
 def _axis_lines(letter: str, along: Floats, across: Floats, numbers: list[Word]) -> list[AxisLine]:
     """The lines with labels or ticks. Of several lines near the same labels, the best one gets them."""
     boxes = np.array([word.box for word in numbers]).reshape(-1, 4)
     sizes = np.array([word.size for word in numbers])
     lines, bare = [], []
-    for level, start, end in along[along[:, 2] - along[:, 1] > _SHORTEST_AXIS]:
+    for level, start, end in along[along[:, 2] - along[:, 1] > SHORTEST_AXIS]:
         touching = across[(across[:, 1] < level + _TOUCHING) & (across[:, 2] > level - _TOUCHING)]
         # The far end of an axis is its right one, or its top one.
         slack = np.where(touching[:, 2] - touching[:, 1] < _LONGEST_TICK, _ARROWHEAD, _TOUCHING)
@@ -138,7 +124,7 @@ def _is_bar(line: tuple[float, float, float], along: Floats, touching: Floats) -
     is_joined = np.abs(np.ptp(joints[:, 1:], axis=1) - widths[:, None]) < 0.2
     return bool(
         (
-            (widths > 2) & (widths < min(_SHORTEST_AXIS, 0.15 * (end - start))) & (is_joined.sum(axis=1) > 1)
+            (widths > 2) & (widths < min(SHORTEST_AXIS, 0.15 * (end - start))) & (is_joined.sum(axis=1) > 1)
         ).any()
     )
 
@@ -178,6 +164,7 @@ def _axis_line(
         return plain
     if len(matched) < max(2, 0.6 * len(row)) and not (len(row) == side == 1 and is_short.sum() > 4):
         matched = {}
+    matched = _with_true_ends(matched, positions, words, middles)
     indices = sorted(matched)
     is_labelled = np.isin(np.arange(len(positions)), indices)
     # The frame's own sides are no ticks, unless they have a label.
@@ -186,6 +173,28 @@ def _axis_line(
     gap = min(gap for _, gap in row) if matched else 0
     labels = [words[matched[index]] for index in indices]
     return AxisLine(level, side, ticks, int(is_short.sum()), labels, positions[indices], gap)
+
+
+def _with_true_ends(
+    matched: dict[int, int], positions: Floats, words: list[Word], middles: list[float]
+) -> dict[int, int]:
+    """A tick may lie a hair from the frame's corner. The label there goes to the one that suits the scale."""
+
+    def misfit(pairs: dict[int, int]) -> float:
+        places, values = positions[list(pairs)], label_values([words[n] for n in pairs.values()])
+        if not np.isfinite(values).all() or len(set(values)) < len(values):
+            return np.inf
+        axes = (Axis(places, values, is_log) for is_log in possible_scales(values, None))
+        return min(float(np.abs(axis.residuals).max()) for axis in axes)
+
+    for corner, tick in ((0, 1), (len(positions) - 1, len(positions) - 2)):
+        if len(matched) > 2 and corner in matched and tick not in matched:
+            label = matched[corner]
+            moved = {tick if n == corner else n: each for n, each in matched.items()}
+            is_near = abs(positions[tick] - middles[label]) < 0.3 * words[label].size
+            if is_near and misfit(moved) < 0.9 * misfit(matched):
+                matched = moved
+    return matched
 
 
 def _without_ticks(

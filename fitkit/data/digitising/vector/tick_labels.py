@@ -96,10 +96,11 @@ def with_whole_labels(words: list[Word]) -> list[Word]:
 
 def _continues_label(last: Word, word: Word) -> bool:
     end = last.glyphs[-1]
-    # Crowded labels, such as 100 and 200, are separate objects.
-    most = 0 if word.text.isdigit() and last.text[-1].isdigit() else 2
+    gap = (word.glyphs[0].start - end.end) / last.size
+    # Crowded labels, such as 100 and 200, are separate objects. A thin space may also part one label in two.
+    most = int(0.15 < gap < 0.22) if word.text.isdigit() and last.text[-1].isdigit() else 2
     return (
-        abs(word.glyphs[0].start - end.end) < _WIDEST_SPACE * last.size
+        abs(gap) < _WIDEST_SPACE
         and abs(word.middle - last.middle) < 0.2 * last.size
         and word.order - end.order <= most
         and label_value(f"{last.text} {word.text}") is not None

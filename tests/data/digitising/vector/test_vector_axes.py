@@ -124,3 +124,28 @@ def test_an_upright_figure_beside_one_on_its_side(pdf):
     pdf.write_bytes(pdf_of(f"q .6 0 0 .6 0 0 cm {content} Q 0 .6 -.6 0 420 0 cm {content}"))
     found = [points(digitise(pdf, panel=panel)) for panel in (1, 2)]
     np.testing.assert_allclose(found, [[X, Y]] * 2, atol=0.01)
+
+
+def test_a_grid_line_a_hair_from_the_corner(pdf):
+    with mpl.rc_context(sns.axes_style("darkgrid") | {"font.family": "DejaVu Sans"}):
+        left, right = Figure((5, 2)).subplots(1, 2, sharey=True)
+        left.plot(X, Y, "o")
+        right.plot(X, Y, "o")
+        left.set(ylim=(9.8, 55), yticks=range(10, 60, 10))
+        left.figure.savefig(pdf)
+    np.testing.assert_allclose([points(digitise(pdf, panel=n)) for n in (1, 2)], [[X, Y]] * 2, atol=0.01)
+
+
+def test_a_grid_without_a_frame(pdf):
+    """ggplot2's minimal theme."""
+    parts = [f"{at} 80 m {at} 320 l 70 {at} m 320 {at} l S" for at in (100, 200, 300)]
+    parts += [text(97 + 100 * n, 68, 5 * n) for n in range(3)] + [
+        text(55, 97 + 100 * n, 25 * n) for n in range(3)
+    ]
+    pdf.write_bytes(pdf_of("\n".join(parts + [f"{x - 2} {y - 2} 4 4 re f" for x, y in PLACES])))
+    np.testing.assert_allclose(points(digitise(pdf)), [X, Y], atol=0.01)
+
+
+def test_a_thin_space_between_thousands(pdf):
+    figure = labelled(pdf, lambda y: f"101\N{THIN SPACE}{300 + 10 * y:.0f}")
+    np.testing.assert_allclose(points(figure)[1], 101300 + 10 * Y, atol=0.5)
