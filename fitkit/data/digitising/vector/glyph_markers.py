@@ -5,9 +5,10 @@ from collections import defaultdict
 from itertools import groupby
 from typing import Any
 
-from fitkit.data.digitising.marker_names import marker_name
+from fitkit.data.digitising.marker_names import Colour, marker_name
 from fitkit.data.digitising.vector.page_content import Glyph
 from fitkit.data.digitising.vector.path_markers import Marker
+from fitkit.data.digitising.vector.pdf_paths import WHITE
 from fitkit.data.digitising.vector.words import words_of
 
 _GLYPH_SHAPES = {"+": "plus", "×": "cross", "x": "cross", "*": "asterisk", **dict.fromkeys("o•◦", "circle")}
@@ -36,7 +37,7 @@ def glyph_markers(glyphs: list[Glyph]) -> tuple[list[Marker], list[Glyph]]:
             alone[_glyph_style(word.glyphs[0])].append(id(word.glyphs[0]))
     used.update(each for style in scattered for each in alone[style])
     markers = [
-        Marker(_glyph_style(g), _glyph_name(g), g.colour, g.box, [g.box.centre], g.order, g.order)
+        Marker(_glyph_style(g), _glyph_name(g), _colour(g), g.box, [g.box.centre], g.order, g.order)
         for g in glyphs
         if id(g) in used
     ]
@@ -44,13 +45,16 @@ def glyph_markers(glyphs: list[Glyph]) -> tuple[list[Marker], list[Glyph]]:
 
 
 def _glyph_style(glyph: Glyph) -> Any:
-    return glyph.text, glyph.colour, round(glyph.box.width / glyph.size, 1)
+    return glyph.text, glyph.colour, glyph.edge, round(glyph.box.width / glyph.size, 1)
 
 
 def _glyph_name(glyph: Glyph) -> str:
     official = unicodedata.name(glyph.text[0], "").casefold()
     shapes = (shape for shape in ("circle", "square", "diamond", "triangle", "star") if shape in official)
     shape = _GLYPH_SHAPES.get(glyph.text) or next(shapes, "marker") + " down" * ("down-pointing" in official)
-    return marker_name(
-        shape, "filled" if "black" in official else "hollow" * ("white" in official), glyph.colour
-    )
+    is_hollow = "white" in official or (glyph.edge is not None and glyph.colour in (None, WHITE))
+    return marker_name(shape, "hollow" if is_hollow else "filled" * ("black" in official), _colour(glyph))
+
+
+def _colour(glyph: Glyph) -> Colour:
+    return next((colour for colour in (glyph.colour, glyph.edge) if colour and colour != WHITE), WHITE)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.marker_names import Colour
-from fitkit.data.digitising.vector.outlines import LARGEST_MARKER, shape_of
+from fitkit.data.digitising.vector.outlines import LARGEST_MARKER, is_rectangle, shape_of
 from fitkit.data.digitising.vector.pdf_paths import WHITE, Subpath
 
 # A colour whose red, green and blue are all above this is pale enough for a background.
@@ -21,7 +21,7 @@ def marker_parts(subpaths: list[Subpath]) -> list[list[Subpath]]:
     """The parts of each possible marker, in drawing order."""
     groups: list[list[Subpath]] = []
     sizes = Counter(subpath.order for subpath in subpaths)
-    for subpath in _without_backgrounds(_chained(subpaths)):
+    for subpath in _without_backgrounds(_without_bars(_chained(subpaths))):
         if subpath.box.size < LARGEST_MARKER and (subpath.is_closed or _is_stroke(subpath)):
             # A path of several strokes is a whole marker, and the single stroke before it is an error bar.
             is_new = (
@@ -82,6 +82,22 @@ def _is_edge_of(filled: Subpath, edge: Subpath) -> bool:
     )
 
 
+def _without_bars(subpaths: list[Subpath]) -> list[Subpath]:
+    """The bars of a chart have one width and several lengths, so a few of them may look like square markers."""
+
+    def look(each: Subpath) -> Any:
+        return is_rectangle(each) and (each.fill, each.stroke)
+
+    kept = []
+    for paint, members in groupby(subpaths, look):
+        run = list(members)
+        boxes = np.array([each.box for each in run])
+        sides = np.sort(np.ptp(boxes[:, 2:] - boxes[:, :2], axis=0))
+        if not (paint and len(run) > 2 and sides[0] < 0.05 and sides[1] > 0.3 * run[0].box.size):
+            kept += run
+    return kept
+
+
 def _without_backgrounds(subpaths: list[Subpath]) -> list[Subpath]:
     """ggplot2 draws a pale square behind each sample of a legend."""
     return [
@@ -104,7 +120,7 @@ def _belongs(group: list[Subpath], subpath: Subpath) -> bool:
         return False
     if origin_of(subpath) and origin_of(subpath) == origin_of(first):
         return not _are_rivals(first, subpath)
-    if are_spokes([*group, subpath]):
+    if hub_of([*group, subpath]):
         return True
     if first.is_closed and subpath.is_closed and len(group) == 1 and _are_halves(first, subpath):
         return True
@@ -142,13 +158,13 @@ def _is_repeat(part: Subpath, other: Subpath) -> bool:
     return is_alike and float(np.abs(part.points - other.points).max()) < 0.2 * part.box.size
 
 
-def are_spokes(parts: list[Subpath]) -> bool:
-    """Whether these are strokes of one path that all begin at one point."""
+def hub_of(parts: list[Subpath]) -> tuple[float, float] | None:
+    """The point at which these strokes of one path all begin, or all end."""
     first = parts[0]
-    return all(
-        _is_stroke(part) and part.order == first.order and math.dist(part.points[0], first.points[0]) < 0.02
-        for part in parts
-    )
+    for end in (0, 1) if all(_is_stroke(part) and part.order == first.order for part in parts) else ():
+        if all(math.dist(part.points[end], first.points[end]) < 0.02 for part in parts):
+            return tuple(first.points[end].tolist())
+    return None
 
 
 def _are_halves(first: Subpath, second: Subpath) -> bool:

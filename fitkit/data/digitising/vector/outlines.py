@@ -20,6 +20,14 @@ def corners(subpath: Subpath) -> Floats:
     return np.asarray(points[np.abs(turn) > 0.03 * np.hypot(*before.T) * np.hypot(*after.T)])
 
 
+def is_rectangle(subpath: Subpath) -> bool:
+    """Whether an outline is an upright rectangle."""
+    if not subpath.is_closed or len(subpath.points) not in (4, 5):
+        return False
+    offsets = np.abs(subpath.points - subpath.box.centre)
+    return bool(np.abs(offsets - (subpath.box.width / 2, subpath.box.height / 2)).max() < 0.1)
+
+
 def shape_of(subpath: Subpath) -> str | None:
     """The name of a closed outline; None unless it is one of the symmetric shapes that markers have."""
     points, box = corners(subpath), subpath.box

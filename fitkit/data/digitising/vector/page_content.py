@@ -14,7 +14,7 @@ import pypdfium2.raw as raw
 from fitkit.data.digitising.documents import MAX_OBJECTS, MAX_SEGMENTS, check_pixels
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.marker_names import Colour
-from fitkit.data.digitising.vector.pdf_paths import Placed, Subpath, colour_of, matrix_of, subpaths_of
+from fitkit.data.digitising.vector.pdf_paths import Placed, Subpath, matrix_of, subpaths_of, text_colours
 from fitkit.data.digitising.vector.visibility import Covers, clipped
 from fitkit.errors import InputError
 
@@ -26,7 +26,10 @@ _QUARTER_TURN = pdfium.PdfMatrix(0, 1, -1, 0, 0, 0)
 
 @dataclass(frozen=True)
 class Glyph:
-    """One upright character. `box` is its ink, and `start` and `end` include the space that belongs to it."""
+    """One upright character. `box` is its ink, and `start` and `end` include the space that belongs to it.
+
+    `colour` fills it, and `edge` outlines it.
+    """
 
     text: str
     box: Box
@@ -34,8 +37,9 @@ class Glyph:
     end: float
     baseline: float
     size: float
-    colour: Colour
+    colour: Colour | None
     order: int
+    edge: Colour | None = None
 
 
 @dataclass(frozen=True)
@@ -148,9 +152,7 @@ class PageReader:
             handle = raw.FPDFText_GetTextObject(self._text, index)
             if handle and (order := texts.get(ctypes.addressof(handle.contents))) is not None:
                 unread.discard(order)
-                glyphs += _glyph(
-                    self._text, index, view, colour_of(handle, raw.FPDFPageObj_GetFillColor), order
-                )
+                glyphs += _glyph(self._text, index, view, handle, order)
         glyphs += self._overprinted(glyphs, unread, view)
         windows = {order: Box(*view.on_rect(*self._objects[order].window)) for order in texts.values()}
         glyphs = [glyph for glyph in glyphs if glyph.box.gap(windows[glyph.order]) < 0]
@@ -166,7 +168,10 @@ class PageReader:
                 is_alone = other.width < 1.5 * twin.box.width
                 if is_alone and np.allclose((box.width, box.height), (other.width, other.height), atol=0.01):
                     shift = np.tile(np.subtract(box[:2], other[:2]), 2)
-                    copies.append(replace(twin, box=Box(*(twin.box + shift)), order=order))
+                    colour, edge = text_colours(self._objects[order].handle)
+                    copies.append(
+                        replace(twin, box=Box(*(twin.box + shift)), colour=colour, order=order, edge=edge)
+                    )
                     break
         return copies
 
@@ -181,7 +186,7 @@ def _own_bounds(handle: Any) -> Box:
     return Box(*(side.value for side in sides))
 
 
-def _glyph(text: Any, index: int, view: Any, colour: Colour | None, order: int) -> list[Glyph]:
+def _glyph(text: Any, index: int, view: Any, handle: Any, order: int) -> list[Glyph]:
     """The character at `index`; nothing if it is blank, invisible or not upright."""
     code, x, y = raw.FPDFText_GetUnicode(text, index), ctypes.c_double(), ctypes.c_double()
     raw.FPDFText_GetMatrix(text, index, placing := raw.FS_MATRIX())
@@ -190,7 +195,8 @@ def _glyph(text: Any, index: int, view: Any, colour: Colour | None, order: int) 
         return []
     box = Box(*view.on_rect(*text.get_charbox(index)))
     sign = chr(code) if code < 0x110000 else UNREADABLE
-    if sign.isspace() or not box.area or colour is None:
+    colour, edge = text_colours(handle)
+    if sign.isspace() or not box.area or not (colour or edge):
         return []
     size = abs(raw.FPDFText_GetFontSize(text, index) * matrix.d)
     if not 0.6 * box.size < size < 15 * box.size:  # A bitmap font has no true size.
@@ -201,4 +207,5 @@ def _glyph(text: Any, index: int, view: Any, colour: Colour | None, order: int) 
     if box.width > 3.5 * box.height and 0.1 < (baseline - box.centre[1]) / size < 0.5:
         sign = "-"
     end = max(view.on_rect(*text.get_charbox(index, loose=True))[2], box.right)
-    return [Glyph(sign if sign.isprintable() else UNREADABLE, box, start, end, baseline, size, colour, order)]
+    sign = sign if sign.isprintable() else UNREADABLE
+    return [Glyph(sign, box, start, end, baseline, size, colour, order, edge)]

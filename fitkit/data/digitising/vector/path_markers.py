@@ -8,7 +8,7 @@ from typing import Any
 
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.marker_names import Colour, marker_name
-from fitkit.data.digitising.vector.marker_parts import are_spokes, marker_parts, origin_of
+from fitkit.data.digitising.vector.marker_parts import hub_of, marker_parts, origin_of
 from fitkit.data.digitising.vector.outlines import anchors, corners, shape_of
 from fitkit.data.digitising.vector.pdf_paths import WHITE, Subpath
 
@@ -114,8 +114,8 @@ def _outlined(parts: list[Subpath], main: Subpath, shape: str | None) -> _Descri
 
 def _stroked(parts: list[Subpath]) -> _Description | None:
     directions = frozenset(map(_direction, parts))
-    if are_spokes(parts):
-        return ("asterisk", "", [tuple(parts[0].points[0].tolist())]) if len(parts) > 2 else None
+    if hub := hub_of(parts):
+        return ("asterisk", "", [hub]) if len(parts) > 2 else None
     return (_STROKES.get(directions, "asterisk"), "", [parts[0].box.centre]) if len(directions) > 1 else None
 
 

@@ -64,6 +64,17 @@ def colour_of(handle: Any, getter: Any) -> Colour | None:
     return (red.value, green.value, blue.value) if alpha.value else None
 
 
+def text_colours(handle: Any) -> tuple[Colour | None, Colour | None]:
+    """The colours that fill and outline a text. R draws hollow circles as the outline of a filled character."""
+    mode = raw.FPDFTextObj_GetTextRenderMode(handle)
+    is_hollow = mode == raw.FPDF_TEXTRENDERMODE_STROKE
+    has_edge = is_hollow or mode == raw.FPDF_TEXTRENDERMODE_FILL_STROKE
+    return (
+        None if is_hollow else colour_of(handle, raw.FPDFPageObj_GetFillColor),
+        colour_of(handle, raw.FPDFPageObj_GetStrokeColor) if has_edge else None,
+    )
+
+
 def _paint(placed: Placed, getter: Any) -> Colour | None:
     """An outline in a reusable object inherits its colour, and PDFium then reports black."""
     own = colour_of(placed.handle, getter)

@@ -7,6 +7,7 @@ import numpy as np
 import pypdfium2.raw as raw
 
 from fitkit.data.digitising.geometry import Box
+from fitkit.data.digitising.vector.outlines import is_rectangle
 from fitkit.data.digitising.vector.pdf_paths import WHITE, Subpath
 
 # A clipping path with more points than this is no crop, and reading it for every object would be slow.
@@ -45,7 +46,4 @@ class Covers:
 
 def is_white_box(subpath: Subpath) -> bool:
     """Whether an outline is an upright rectangle that is filled with white."""
-    if subpath.fill != WHITE or len(subpath.points) not in (4, 5):
-        return False
-    offsets = np.abs(subpath.points - subpath.box.centre)
-    return bool(np.abs(offsets - (subpath.box.width / 2, subpath.box.height / 2)).max() < 0.1)
+    return subpath.fill == WHITE and is_rectangle(subpath)

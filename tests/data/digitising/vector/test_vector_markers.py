@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from fitkit import digitise
-from tests.data.digitising.made_up_figures import PLACES, X, Y, assert_series, drawn, plotted, points
+from tests.data.digitising.made_up_figures import PLACES, X, Y, assert_series, drawn, plotted, points, text
 
 
 def outline(x, y, corners, paint):
@@ -99,3 +99,27 @@ def test_a_series_with_markers_of_several_sizes(pdf):
         axes.legend()
 
     assert_series(digitise(plotted(pdf, change)), {"water": (X, Y)})
+
+
+def test_strokes_that_end_at_the_point(pdf):
+    """This is the Mercedes star of pgfplots."""
+    arms = ((0, 3), (2.6, -1.5), (-2.6, -1.5))
+    parts = [" ".join(f"{x + a} {y + b} m {x} {y} l" for a, b in arms) + " S" for x, y in PLACES]
+    assert_series(digitise(drawn(pdf, *parts)), {"asterisk": (X, Y)})
+
+
+def test_short_bars_are_no_squares(pdf):
+    figure = digitise(plotted(pdf, lambda axes: axes.bar(np.arange(1, 9), np.linspace(2, 4, 8), 0.4)))
+    assert_series(figure, {"filled circle": (X, Y)})
+
+
+def test_characters_that_differ_in_their_outline_alone(pdf):
+    """R draws circles in this way. Helvetica's + has its middle at (0.292, 0.253) of the font size."""
+    parts = [
+        f"{colour} RG 1 Tr {text(x - 2.92, y - 2.53 - drop, '+')}"
+        for colour, drop in (("1 0 0", 0), ("0 0 1", 20))
+        for x, y in PLACES
+    ]
+    figure = digitise(drawn(pdf, *parts))
+    assert list(figure.table["series"]) == ["red hollow plus"] * 5 + ["blue hollow plus"] * 5
+    np.testing.assert_allclose(figure.table["y"], [*Y, *(Y - 5)], atol=0.1)
