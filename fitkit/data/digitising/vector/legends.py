@@ -9,7 +9,7 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 
@@ -38,8 +38,13 @@ class Entry:
     text_order: int
 
 
-def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) -> list[Entry]:
-    """The rows of every legend on the page. `markers` are in drawing order, and `words` holds no tick labels."""
+def legend_entries(
+    markers: list[Marker], words: list[Word], frames: list[Box]
+) -> tuple[list[Entry], list[Entry]]:
+    """The rows of every legend on the page, and the points that could as well be a legend of one row.
+
+    `markers` are in drawing order, and `words` holds no tick labels.
+    """
     by_panel = defaultdict(list)
     smallest_first = sorted(frames, key=lambda frame: frame.area)
     for marker in markers:
@@ -47,12 +52,15 @@ def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) 
         by_panel[panel, marker.style].append(marker)
     announcing, found = _announcing_words(markers, words), []
     for (panel, _), alike in by_panel.items():
+        column = _closing_column(alike, words)
         for samples, data in (
             _possible_samples(alike) if panel else [([marker], []) for marker in alike[:200]]
         ):
             for side, phrase in _phrases_beside(samples, words, markers):
                 if any(word is announcing.get(id(samples[-1])) for word in phrase):
                     evidence = _ANNOUNCED
+                elif side == 1 and id(samples[0]) in column:
+                    evidence = _APART
                 else:
                     evidence = _APART if not panel or _is_apart(samples, data, phrase) else _NONE
                 found.append(_entry(samples, phrase, side, evidence))
@@ -63,7 +71,23 @@ def legend_entries(markers: list[Marker], words: list[Word], frames: list[Box]) 
         if not parts & taken and (entry.evidence or _is_in_line(entry, accepted)):
             accepted.append(entry)
             taken |= parts
-    return accepted + _samples_without_text(accepted, list(by_panel.values()), taken)
+    accepted += _samples_without_text(accepted, list(by_panel.values()), taken)
+    taken = {id(sample) for entry in accepted for sample in entry.samples}
+    unsure = [
+        e for e in found if id(e.samples[0]) not in taken and e.text_order == e.samples[0].last_order + 1
+    ]
+    return accepted, [entry for entry in unsure if entry.side == 1]
+
+
+def _closing_column(alike: list[Marker], words: list[Word]) -> set[int]:
+    """The last markers of a style, if they stand in a column and they alone have text beside them.
+
+    R draws all samples right after the data, and then their names.
+    """
+    x = alike[-1].box.centre[0]
+    named = list(takewhile(lambda marker: _nearest_word(marker.box, words, 1), alike[:-8:-1]))
+    is_column = 1 < len(named) < len(alike) and all(abs(each.box.centre[0] - x) < 0.1 for each in named)
+    return set(map(id, named)) if is_column else set()
 
 
 def _without_claimed(found: list[Entry]) -> list[Entry]:
@@ -131,14 +155,18 @@ def _phrases_beside(
 ) -> Iterator[tuple[int, list[Word]]]:
     """The nearest text on each side of a sample, at its height."""
     box = Box.union(marker.box for marker in samples)
-    level = [word for word in words if abs(word.middle - box.centre[1]) < 0.45 * word.size]
     if lines := _lines_beside(samples, words, markers):
         yield 1, lines
     for side in (-1,) if lines else (1, -1):
-        gaps = [word.box.left - box.right if side == 1 else box.left - word.box.right for word in level]
-        near = [n for n, gap in enumerate(gaps) if -0.5 < gap < _WIDEST_GAP * level[n].size + 8]
-        if near:
-            yield side, phrase_from(level[min(near, key=gaps.__getitem__)], words, side)
+        if word := _nearest_word(box, words, side):
+            yield side, phrase_from(word, words, side)
+
+
+def _nearest_word(box: Box, words: list[Word], side: int) -> Word | None:
+    level = [word for word in words if abs(word.middle - box.centre[1]) < 0.45 * word.size]
+    gaps = [word.box.left - box.right if side == 1 else box.left - word.box.right for word in level]
+    near = [n for n, gap in enumerate(gaps) if -0.5 < gap < _WIDEST_GAP * level[n].size + 8]
+    return level[min(near, key=gaps.__getitem__)] if near else None
 
 
 def _lines_beside(samples: list[Marker], words: list[Word], markers: list[Marker]) -> list[Word]:

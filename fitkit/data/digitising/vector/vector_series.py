@@ -31,10 +31,11 @@ def grouped(
     markers: list[Marker], words: list[Word], box: Box, boxes: list[Box], page: PageContent
 ) -> Grouping:
     """The series in the panel `box`. `markers` and `boxes` are those of the whole page."""
-    entries, found, unnamed = legend_entries(markers, words, boxes), Grouping(), []
+    (entries, unsure), found, unnamed = legend_entries(markers, words, boxes), Grouping(), []
     samples = {id(sample) for entry in entries for sample in entry.samples}
     others = [marker for marker in markers if id(marker) not in samples]
     data, boxed = data_markers(others, box, boxes, page, found.warnings)
+    found.warnings += _unsure_warnings(unsure, data)
     named: dict[tuple[int, ...], list[Marker]] = {}
     for members in _by_style_and_size(data):
         rows, name = _rows_for(members[0], entries, box, boxes), members[0].name
@@ -77,6 +78,13 @@ def grouped(
     found.doubtful += boxed
     found.warnings = list(dict.fromkeys(found.warnings + _doubling_warnings(found.series)))
     return found
+
+
+def _unsure_warnings(unsure: list[Entry], data: list[Marker]) -> list[str]:
+    points = set(map(id, data))
+    texts = [repr(entry.text) for entry in unsure if entry.text and id(entry.samples[0]) in points]
+    sentence = "was read as a point with a label. If it is a legend's sample, delete it in WebPlotDigitizer."
+    return [f"the marker beside {listing(texts)} {sentence}"] if texts else []
 
 
 def _is_lone(entry: Entry, entries: list[Entry], box: Box) -> bool:

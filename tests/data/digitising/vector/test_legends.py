@@ -36,3 +36,17 @@ def test_a_pale_square_behind_a_sample(pdf):
     parts = [f"{x - 2} {y - 2} 4 4 re f" for x, y in PLACES]
     parts += ["0.95 g 312 192 16 16 re f 0 g 318 198 4 4 re f", text(333, 197, "water")]
     assert_series(digitise(drawn(pdf, *parts)), {"water": (X, Y)})
+
+
+def test_equal_samples_drawn_right_after_the_data(pdf):
+    """R draws a legend without a box in this way."""
+    parts = [f"{x - 2} {y - 2} 4 4 re S" for x, y in [*PLACES, (110, 290), (110, 275)]]
+    figure = digitise(drawn(pdf, *parts, text(120, 287, "water"), text(120, 272, "R22")))
+    assert_series(figure, {"water or R22": (X, Y)})
+
+
+def test_a_last_point_that_may_be_a_sample_gets_a_warning(pdf):
+    parts = [f"{x - 2} {y - 2} 4 4 re S" for x, y in PLACES]
+    figure = digitise(drawn(pdf, *parts, text(286, 249, "A")))
+    assert_series(figure, {"hollow square": (X, Y)})
+    assert "beside 'A' was read as a point" in " ".join(figure.warnings)
