@@ -71,7 +71,7 @@ def _is_second_axis(line: AxisLine, frame: Frame) -> bool:
 
 
 def _box_between(x: AxisLine, y: AxisLine) -> Box | None:
-    """The panel that two lines span; None unless they meet, with any labels on the outside."""
+    """The panel that two lines span; None unless they meet. Stray numbers inside it are no labels."""
     box = Box(x.ticks.ends[0], y.ticks.ends[0], x.ticks.ends[1], y.ticks.ends[1])
     corner = box.grown(_CORNER_GAP)
     if x.labels and y.labels and x.side == y.side == 1:
@@ -81,6 +81,13 @@ def _box_between(x: AxisLine, y: AxisLine) -> Box | None:
         return None
     for line, (low, high) in ((x, (box.top, box.bottom)), (y, (box.right, box.left))):
         share = (line.level - low) / (high - low)
-        if line.labels and (share if line.side == 1 else 1 - share) < 0.02:
+        is_inside = line.labels and (share if line.side == 1 else 1 - share) < 0.02
+        if is_inside and not (line is x and _is_on_top(x, box)):
             return None
     return box
+
+
+def _is_on_top(line: AxisLine, box: Box) -> bool:
+    """A spreadsheet puts the x axis of negative values on top, with its labels below it."""
+    is_spread = np.ptp(line.label_positions) > 0.8 * np.ptp(line.ticks.ends)
+    return line.side == 1 and abs(line.level - box.top) < 0.5 and len(line.labels) > 2 and bool(is_spread)

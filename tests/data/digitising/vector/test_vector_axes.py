@@ -149,3 +149,14 @@ def test_a_grid_without_a_frame(pdf):
 def test_a_thin_space_between_thousands(pdf):
     figure = labelled(pdf, lambda y: f"101\N{THIN SPACE}{300 + 10 * y:.0f}")
     np.testing.assert_allclose(points(figure)[1], 101300 + 10 * Y, atol=0.5)
+
+
+def test_an_x_axis_on_top_with_its_labels_inside(pdf):
+    """A spreadsheet draws negative values in this way."""
+
+    def change(axes):
+        axes.lines[0].set_ydata(-Y)
+        axes.set_ylim(-50, 0)
+        axes.spines.bottom.set_position("zero")
+
+    np.testing.assert_allclose(points(digitise(plotted(pdf, change))), [X, -Y], atol=0.01)
