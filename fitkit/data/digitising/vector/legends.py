@@ -57,7 +57,7 @@ def legend_entries(
             _possible_samples(alike) if panel else [([marker], []) for marker in alike[:200]]
         ):
             for side, phrase in _phrases_beside(samples, words, markers):
-                if any(word is announcing.get(id(samples[-1])) for word in phrase):
+                if len(samples) == 1 and any(word is announcing.get(id(samples[0])) for word in phrase):
                     evidence = _ANNOUNCED
                 elif side == 1 and id(samples[0]) in column:
                     evidence = _APART
@@ -85,7 +85,7 @@ def _closing_column(alike: list[Marker], words: list[Word]) -> set[int]:
     R draws all samples right after the data, and then their names.
     """
     x = alike[-1].box.centre[0]
-    named = list(takewhile(lambda marker: _nearest_word(marker.box, words, 1), alike[:-8:-1]))
+    named = list(takewhile(lambda marker: _word_beside([marker], words, 1), alike[:-8:-1]))
     is_column = 1 < len(named) < len(alike) and all(abs(each.box.centre[0] - x) < 0.1 for each in named)
     return set(map(id, named)) if is_column else set()
 
@@ -154,19 +154,21 @@ def _phrases_beside(
     samples: list[Marker], words: list[Word], markers: list[Marker]
 ) -> Iterator[tuple[int, list[Word]]]:
     """The nearest text on each side of a sample, at its height."""
-    box = Box.union(marker.box for marker in samples)
     if lines := _lines_beside(samples, words, markers):
         yield 1, lines
     for side in (-1,) if lines else (1, -1):
-        if word := _nearest_word(box, words, side):
+        if word := _word_beside(samples, words, side):
             yield side, phrase_from(word, words, side)
 
 
-def _nearest_word(box: Box, words: list[Word], side: int) -> Word | None:
+def _word_beside(samples: list[Marker], words: list[Word], side: int) -> Word | None:
+    """The nearest word. One that is drawn right after the sample comes first, since a legend may cover text."""
+    box, order = Box.union(marker.box for marker in samples), samples[-1].last_order
     level = [word for word in words if abs(word.middle - box.centre[1]) < 0.45 * word.size]
     gaps = [word.box.left - box.right if side == 1 else box.left - word.box.right for word in level]
     near = [n for n, gap in enumerate(gaps) if -0.5 < gap < _WIDEST_GAP * level[n].size + 8]
-    return level[min(near, key=gaps.__getitem__)] if near else None
+    following = [n for n in near if side == 1 and 0 < level[n].order - order <= 2]
+    return level[min(following or near, key=gaps.__getitem__)] if near else None
 
 
 def _lines_beside(samples: list[Marker], words: list[Word], markers: list[Marker]) -> list[Word]:
@@ -212,8 +214,12 @@ def _is_apart(samples: list[Marker], data: list[Marker], phrase: list[Word]) -> 
 
 
 def _is_in_line(entry: Entry, accepted: list[Entry]) -> bool:
-    """Whether a row continues the column of a known legend."""
+    """Whether a row continues the column of a known legend. A point may lie under the legend by chance."""
     x, y = entry.samples[0].anchors[0]
+    if any(other.text_order == entry.text_order for other in accepted) and any(
+        other.samples[0].style == entry.samples[0].style for other in accepted
+    ):
+        return False
     return any(
         other.side == entry.side
         and abs(other.samples[0].anchors[0][0] - x) < 0.6

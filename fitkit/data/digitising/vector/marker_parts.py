@@ -129,7 +129,8 @@ def _belongs(group: list[Subpath], subpath: Subpath) -> bool:
     if _are_rivals(first, subpath):
         return False
     if first.is_closed and subpath.is_closed:
-        return _is_visible(subpath) or box.size < first.box.size
+        # White that juts out clears the place for the next marker.
+        return _is_visible(subpath) or (box.size < first.box.size and first.box.intersection(box) == box)
     # An error bar has the same centre as its marker, but not the same size.
     ratio = min(box.size, first.box.size) / max(box.size, first.box.size)
     if first.is_closed or subpath.is_closed:

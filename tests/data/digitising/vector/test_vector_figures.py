@@ -36,6 +36,23 @@ def test_seeded_figures_on_a_page_with_text(tmp_path, program, seed):
     assert_exact(getattr(digitising_figures, f"{program}_figure")(seed, tmp_path))
 
 
+@pytest.mark.skipif(
+    not (shutil.which("pdflatex") and shutil.which("gnuplot")), reason="needs TeX and gnuplot"
+)
+@pytest.mark.parametrize(
+    ("program", "seed"),
+    [
+        pytest.param("matplotlib", 1136, id="a point in the legend's column"),
+        pytest.param("matplotlib", 1160, id="an annotation under the legend"),
+        pytest.param("matplotlib", 1163, id="an x axis just above the next panel"),
+        pytest.param("gnuplot", 1121, id="a point beside its sample"),
+        pytest.param("gnuplot", 1114, id="a white disc on the previous marker"),
+    ],
+)
+def test_chance_overlaps(tmp_path, program, seed):
+    assert_exact(getattr(digitising_figures, f"{program}_figure")(seed, tmp_path))
+
+
 @pytest.mark.parametrize(
     "change",
     [
