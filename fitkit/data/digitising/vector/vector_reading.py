@@ -91,7 +91,10 @@ class _VectorPage:
         scale = _FRAME_PIXELS / frame.box.size
         legend = [row.box.grown(4) for row in found.rows if row.box.gap(frame.box) < 0.3 * frame.box.size]
         points = [marker.box.grown(4) for _, members in found.series for marker in members]
-        shown = Box.union([frame.box.grown(0.16 * frame.box.size), *legend, *points])
+        # Axes that end at their last ticks stand some way off the panel's box.
+        whole = Box.union([frame.box, Box(frame.y.level, frame.x.level, frame.y.level, frame.x.level)])
+        labels = [word.box.grown(4) for word in frame.x.labels + frame.y.labels]
+        shown = Box.union([whole.grown(0.16 * frame.box.size), *labels, *legend, *points])
         shown = shown.intersection(Box(0, 0, *page_size(self.page, rotation)))
         part = Box(*(math.floor(side * scale) for side in shown))
         corner = np.array(part[:2])
@@ -106,7 +109,7 @@ class _VectorPage:
         ]
         return PanelContent(
             rendered(self.page, rotation, scale, part),
-            Box(*(scale * np.array(frame.box) - np.tile(corner, 2))),
+            Box(*(scale * np.array(whole) - np.tile(corner, 2))),
             replace(x, positions=scale * x.positions - corner[0]),
             replace(y, positions=scale * y.positions - corner[1]),
             series,

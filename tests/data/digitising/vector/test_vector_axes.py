@@ -160,3 +160,13 @@ def test_an_x_axis_on_top_with_its_labels_inside(pdf):
         axes.spines.bottom.set_position("zero")
 
     np.testing.assert_allclose(points(digitise(plotted(pdf, change))), [X, -Y], atol=0.01)
+
+
+def test_the_picture_shows_the_labels_of_trimmed_axes(pdf):
+    def change(axes):
+        axes.set(xlim=(0.2, 9.7), ylim=(1, 49))
+        sns.despine(ax=axes, trim=True, offset=5)
+        axes.tick_params(axis="y", labelcolor="#00ff00")
+
+    red, green, blue = np.asarray(digitise(plotted(pdf, change)).picture.convert("RGB"), dtype=int).T
+    assert (green > np.maximum(red, blue) + 50).any()
