@@ -142,8 +142,6 @@ def _template(shades: Shades, kind: list[Example], layer: int) -> Template:
     # Lines that cross every example in the same way are no part of the marker.
     median *= (4.5 - ndimage.distance_transform_edt(~silhouette)).clip(0, 2.5) / 2.5
     spread = np.median([example.found.spread for example in kind], axis=0)
-    # Blur rounds a triangle's sharp corners the most, so that even a clear one has a lower quality.
-    least = 0.25 if shape.startswith("triangle") else 0.4
     cut = (
         slice(
             margin := max(radius - int(np.abs(offsets[:, silhouette]).max()) - 5, 0), 2 * radius + 1 - margin
@@ -157,5 +155,5 @@ def _template(shades: Shades, kind: list[Example], layer: int) -> Template:
         _size(kind),
         anchor_shift(shape, spread),
         layer,
-        sum(max(example.found.quality - least, 0) for example in kind if example.is_alone) > 0.2,
+        sum(max(example.found.quality - 0.4, 0) for example in kind if example.is_alone) > 0.2,
     )

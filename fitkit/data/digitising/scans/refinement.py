@@ -55,9 +55,12 @@ def _judged(revision: Revision, marker: Marker, template: Template, by_edges: li
     is_near = ndimage.maximum_filter(drawing.patch.placed(marker)[0] < 0.5, 3)
     lacking = errors[is_near & (drawing.residuals > 0)].sum()
     is_certain = revision.lead(marker) > _LEAST_LEAD * revision.cost + _LEAD_OVER_LACKING * lacking
-    if visible > 0.8 and all(marker.distance(other) > 0.4 * sheet.size for other in by_edges):
-        # Edges seldom miss a marker in plain view. One that fits poorly is rather a letter or an arrow's head.
-        is_certain &= drawing.own_gain(marker) > 5 * errors[is_near].sum()
+    if all(marker.distance(other) > 0.4 * sheet.size for other in by_edges):
+        # Edges seldom miss a marker in plain view. One that fits poorly is rather a letter or an error bar.
+        is_certain &= drawing.own_gain(marker) > 5 * visible**2 * errors[is_near].sum()
+    # Two markers in one place look like one that is printed a little heavier.
+    twins = [m for m in drawing.markers if m.kind == marker.kind and m.distance(marker) < 0.07 * sheet.size]
+    is_certain &= marker == max(twins, key=drawing.own_gain)
     place = np.array(marker[1:]) - sheet.margin
     centre = place.round().astype(int)
     return Match(template, centre, visible, 0, is_certain=bool(is_certain), offset=tuple(place - centre))

@@ -11,6 +11,7 @@ from fitkit.data.digitising.scales import Axis
 from fitkit.data.digitising.scans.colours import colour_layers
 from fitkit.data.digitising.scans.marker_search import search_markers
 from fitkit.data.digitising.scans.matching import Match
+from fitkit.data.digitising.scans.rims import with_rims_joined
 from fitkit.data.digitising.scans.straightening import Straightened
 from fitkit.errors import count
 
@@ -26,6 +27,7 @@ def read_scan(figure: Straightened, x: Axis, y: Axis, line_width: float, pixel: 
     layers = colour_layers(
         figure.absorbed[:, int(region.top) : int(region.bottom), int(region.left) : int(region.right)]
     )
+    layers = with_rims_joined(layers)
     inner = Box(*(np.array(frame) - np.tile(corner, 2)))
     matches, rows, doubtful = search_markers(layers, inner, line_width)
     # The ticks' scatter shows how exactly the figure was drawn and scanned.

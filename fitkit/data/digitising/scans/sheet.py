@@ -18,6 +18,8 @@ _WEIGHT_OF_PAPER = 2
 _DISCOUNT_OF_EDGES = 8
 # How far a white face reaches beyond a marker's silhouette, in pixels: none, up to its outline, or as a rim.
 _FACES = (None, -2, 2)
+# Markers with white faces can imitate more, so each step must lower the misfit by this much for each pixel of size.
+_COST_OF_FACE = 0.25
 
 
 class Sheet:
@@ -46,10 +48,12 @@ class Sheet:
             * np.pad(trust, self.margin)
         ).astype(np.float32)
         trials = []
-        for face in _FACES:
+        for step, face in enumerate(_FACES):
             self.stamps = self._stamps(inks, face)
             self._settle()
-            trials.append((self._errors().sum(), face, self.stamps, self.markers))
+            trials.append(
+                (self._errors().sum() + step * _COST_OF_FACE * self.size, face, self.stamps, self.markers)
+            )
         _, self._face, self.stamps, self.markers = min(trials, key=lambda trial: trial[0])
 
     def drawing(self, around: Marker) -> Drawing:

@@ -53,7 +53,11 @@ def recognised(mask: Mask) -> Silhouette | None:
     aspect = spread[1] / spread[0]
     quality[(aspect < limits[:, 0]) | (aspect > limits[:, 1])] = -1
     best = int(quality.argmax())
-    return Silhouette(names[best], centre, spread, float(quality[best])) if quality[best] > 0 else None
+    if quality[best] <= 0:
+        return None
+    # Blur changes a triangle's sharp corners the most, so that even a clear one overlaps less.
+    allowance = 1.6 if names[best].startswith("triangle") else 1
+    return Silhouette(names[best], centre, spread, min(allowance * float(quality[best]), 1))
 
 
 def _scaled(mask: Mask) -> tuple[Any, Floats, Floats]:
@@ -132,7 +136,7 @@ def anchor_shift(shape: str, spread: Floats) -> Floats:
         return np.zeros(2)
     apex = np.array({"down": (0, 1), "left": (-1, 0), "right": (1, 0)}.get(shape.partition(" ")[2], (0, -1)))
     along, across = spread if apex[0] else spread[::-1]
-    if 0.92 < along / across < 1.06:
+    if 0.92 < along / across < 1.035:
         return np.zeros(2)
     # A triangle's height is √18 times its spread along, and its width √24 times its spread across.
     return np.asarray(apex * (2 / 3 * np.sqrt(18) * along - np.sqrt(24) * across / 2) * 0.9)
