@@ -13,11 +13,17 @@ from fitkit._util.arrays import Floats, Mask
 # How far a tick may lie from its place, as a share of the axis. Old figures were ruled by hand.
 DRAWN_TOLERANCE = 0.003
 SCANNED_TOLERANCE = 0.008
+# The numbers of parts into which minor ticks divide a step of a linear axis.
+_DIVISIONS = (2, 3, 4, 5, 10)
 
 
 @dataclass(frozen=True)
 class Ticks:
-    """The ticks of one axis, in ascending position, and the positions of the axis's two ends."""
+    """The ticks of one axis, in ascending position, and the positions of the axis's two ends.
+
+    In a scan, `unsure` are the places that may or may not have a label of this axis, and `rough` those that no
+    stroke marks exactly.
+    """
 
     letter: str
     positions: Floats
@@ -25,6 +31,8 @@ class Ticks:
     is_labelled: Mask
     ends: tuple[float, float]
     tolerance: float
+    unsure: tuple[float, ...] = ()
+    rough: tuple[float, ...] = ()
 
     @property
     def slack(self) -> float:
@@ -115,13 +123,14 @@ def share_explained(axis: Axis, ticks: Ticks) -> float:
     values, step = axis.value(ticks.positions), np.abs(np.diff(np.sort(axis.values))).min()
     if axis.is_log:
         options = [nearest_round(values, tuple(range(1, 10))), nearest_round(values, (1, 10**0.5))]
+        gaps = [np.diff(np.unique(axis.position(rounded).round(3))) for rounded in options]
     else:
         steps = (values - axis.values[0]) / step
-        options = [axis.values[0] + step * np.round(steps * n) / n for n in (2, 3, 4, 5, 10)]
+        options = [axis.values[0] + step * np.round(steps * n) / n for n in _DIVISIONS]
+        gaps = [np.abs(np.diff(axis.position(np.array([0, step / n])))) for n in _DIVISIONS]
     shares = []
-    for rounded in options:
+    for rounded, between in zip(options, gaps, strict=True):
         # Where round values lie close together, any position is near one, so the tolerance shrinks.
-        gaps = np.diff(np.unique(axis.position(rounded).round(3)))
-        slack = min(ticks.slack, np.median(gaps) / 6) if len(gaps) else ticks.slack
+        slack = min(ticks.slack, np.median(between) / 6) if len(between) else ticks.slack
         shares.append((np.abs(axis.position(rounded) - ticks.positions) <= slack).mean())
     return float(max(shares))
