@@ -1,122 +1,185 @@
-"""The ticks of a scanned axis, and which of them have a label beside them. The labels are not read."""
+"""The ticks on one side of a scanned frame, and which of them have a label beside them."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from fitkit._util.arrays import Floats, Mask
+from fitkit._util.arrays import Floats
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.scales import SCANNED_TOLERANCE, Ticks, labelled_ticks
-from fitkit.data.digitising.scans.ink import Shades, components
+from fitkit.data.digitising.scans.ink import Shades
+from fitkit.data.digitising.scans.scan_labels import Lettering, lettering_beside
 from fitkit.data.digitising.scans.straightening import Straightened
+from fitkit.data.digitising.scans.strokes import GRID, are_long, are_near, grid_lines, ticks_beside
 
-# In pixels of the straightened figure: the shortest tick, the length from which it is a grid line,
-# and how far from the axis a label may begin.
-_SHORTEST = 3
-_GRID = 70
-_LABEL_GAP = 75
+# How far the end of a line that meets no other may be from where the frame has it, in pixels.
+_OPEN_END = 10
 
 
-def scanned_ticks(figure: Straightened, letter: str) -> tuple[Ticks, float]:
-    """The ticks of one axis, and the width of its line."""
-    darkness, frame = ndimage.gaussian_filter(figure.absorbed.max(axis=0), 0.7), figure.frame
-    # From here on the axis is horizontal, with its labels below it.
-    if letter == "x":
-        level, ends = round(figure.origin[1]), (frame.left, frame.right)
-    else:
-        darkness = darkness.T[::-1]
-        level, ends = len(darkness) - round(figure.origin[0]), (frame.top, frame.bottom)
-    profile = np.median(darkness[level - 12 : level + 12, int(ends[0]) : int(ends[1])], axis=1)
-    threshold, width = max(0.42 * profile.max(), 0.06), float((profile > 0.5 * profile.max()).sum())
-    edge = int(width / 2 + 1.5)
-    inside, outside = darkness[level - edge - 1 :: -1][:_GRID], darkness[level + edge :]
-    inward, outward = (_strokes(side[:_GRID], threshold, ends, width) for side in (inside, outside))
+@dataclass(frozen=True)
+class ScannedSide:
+    """An axis of a scan.
+
+    `centred` labels are centred on a tick, and `stray` words are not. `label_widths` has the position and the
+    width of each label, and `label_gap` is the labels' distance from the axis.
+    """
+
+    ticks: Ticks
+    line_width: float
+    is_grid: bool
+    centred: int
+    stray: int
+    label_widths: Floats
+    label_height: float
+    label_gap: float
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether it has a row of labels, and not some text that happens to be near ticks."""
+        return self.centred >= max(2, 1.5 * self.stray)
+
+
+@dataclass(frozen=True)
+class SideView:
+    """A figure turned so that one axis is horizontal at `level`, with its labels below it."""
+
+    darkness: Shades
+    level: int
+    ends: tuple[float, float]
+    inside: slice
+
+    @classmethod
+    def of(cls, figure: Straightened, letter: str, *, is_opposite: bool = False) -> "SideView":
+        """The bottom or the left axis, or the side opposite to it."""
+        darkness, frame = ndimage.gaussian_filter(figure.absorbed.max(axis=0), 0.7), figure.frame
+        level = figure.origin[1]
+        if letter == "y":
+            darkness, size = darkness.T[::-1], darkness.shape[1]
+            frame = Box(frame.top, size - frame.right, frame.bottom, size - frame.left)
+            level = size - figure.origin[0]
+        # The margins are equal, so the frame keeps its place when the picture is flipped.
+        if is_opposite:
+            darkness, level = darkness[::-1], frame.bottom
+        return cls(
+            darkness, round(level), (frame.left, frame.right), slice(int(frame.top), int(frame.bottom))
+        )
+
+    def line(self, level: int) -> tuple[float, float]:
+        """The darkness from which something is ink beside the line at a level, and that line's width."""
+        rows = self.darkness[level - 12 : level + 12, int(self.ends[0]) : int(self.ends[1])]
+        profile = np.median(rows, axis=1)
+        if profile.max() - max(profile[0], profile[-1]) < 0.04 and profile.max() < 0.3:  # There is no line.
+            return 0.25, 3
+        return max(0.42 * profile.max(), 0.06), float((profile > 0.5 * profile.max()).sum())
+
+    def beside(self, level: int, width: float) -> tuple[Shades, Shades]:
+        """What is above and below a line, each beginning at its edge."""
+        edge = int(width / 2 + 1.5)
+        return self.darkness[level - edge - 1 :: -1], self.darkness[level + edge :]
+
+
+def scanned_side(figure: Straightened, letter: str, *, is_opposite: bool = False) -> ScannedSide:
+    """The bottom or the left axis, or the side opposite to it."""
+    view = SideView.of(figure, letter, is_opposite=is_opposite)
+    threshold, width = view.line(view.level)
+    inside, outside = view.beside(view.level, width)
+    inward, outward = (ticks_beside(side, threshold, width) for side in (inside, outside))
+    ends, rough = _ends(view, np.vstack([inward, outward]), threshold)
+    inward, outward, grid = (
+        strokes[(ends[0] + width + 2 < strokes[:, 0]) & (strokes[:, 0] < ends[1] - width - 2)]
+        for strokes in (inward, outward, grid_lines(view.darkness[view.inside]))
+    )
     is_outward = len(outward) >= max(0.6 * len(inward), 1)
-    strokes = outward if is_outward else inward
-    reach = int(np.median(strokes[_are_long(strokes[:, 1]), 1])) + 2 if is_outward else 1
-    middles, reaches = _labels(outside[reach:] > max(threshold, 0.25), letter, ends)
-    return _ticks(letter, strokes, middles, reaches, ends), width
+    reach = int(np.median(outward[are_long(outward[:, 1]), 1])) + 2 if is_outward else 1
+    # Markers on the axis may outnumber the ticks, so the labels decide which strokes are ticks.
+    options = [(reach, [outward, grid]), (1, [inward])] if is_outward else [(1, [inward, grid, outward])]
+    sides = []
+    for gap, kinds in options:
+        ink = outside[gap if gap < GRID else GRID // 2 :] > max(threshold, 0.25)
+        # Where axes cross, the other one runs through the labels, and may hide one.
+        crossing = [at for at in (figure.origin[letter == "y"],) if ink[:GRID, round(at)].all()]
+        for at in crossing:
+            ink[:, round(at - width) : round(at + width) + 1] = False
+        lettering = lettering_beside(ink, letter, ends, is_strict=is_opposite)
+        sides += [_side(letter, each, lettering, ends, rough, crossing, width, gap) for each in kinds]
+    return max(sides, key=lambda side: side.centred)
 
 
-def _ticks(
-    letter: str, strokes: Floats, middles: list[float], reaches: list[float], ends: tuple[float, float]
-) -> Ticks:
+def _ends(view: SideView, strokes: Floats, threshold: float) -> tuple[tuple[float, float], list[float]]:
+    """The ends of an axis, and those of them that neither a side of the frame nor a tick marks exactly."""
+    found, rough = list(view.ends), []
+    for n, end in enumerate(view.ends):
+        if np.median(view.darkness[view.inside, round(end)]) > threshold:
+            continue
+        distances = np.abs(strokes[:, 0] - end)
+        if distances.min(initial=np.inf) <= _OPEN_END:
+            found[n] = strokes[distances.argmin(), 0]
+        else:
+            rough.append(end)
+    return (found[0], found[1]), rough
+
+
+def _side(
+    letter: str,
+    strokes: Floats,
+    lettering: Lettering,
+    ends: tuple[float, float],
+    rough: list[float],
+    unsure: list[float],
+    width: float,
+    gap: float,
+) -> ScannedSide:
     """Match the labels to the strokes, and to the corners, which may stand for ticks."""
     positions, lengths = strokes.T
-    is_long = _are_long(lengths)
+    is_long = are_long(lengths)
+    labels = lettering.labels(np.append(positions, ends), np.append(is_long, (True, True)))
+    margin = 0.6 * lettering.height
+    labels = [label for label in labels if ends[0] - margin < label.centre[0] < ends[1] + margin]
+    middles, reaches = [label.centre[0] for label in labels], [lettering.reach(label) for label in labels]
     # A curve that ends on the axis is a stroke too. The strokes at the labels show how long a major tick is.
     if at_labels := list(labelled_ticks(positions, np.ones(len(positions), dtype=bool), middles, reaches)):
-        usual = np.median(lengths[at_labels])
-        is_tick = (lengths < 1.5 * usual + 2) | np.isin(np.arange(len(positions)), at_labels)
-        positions, is_long = positions[is_tick], lengths[is_tick] >= 0.78 * usual
+        usual, longest = np.quantile(lengths[at_labels], (0.5, 0.75))
+        is_tick = lengths < 2 * longest + 2
+        is_tick[at_labels] = True
+        positions, lengths = positions[is_tick], lengths[is_tick]
+        is_long = lengths >= 0.78 * usual
     corners = np.arange(2) + len(positions)
     positions, is_long = np.append(positions, ends), np.append(is_long, (True, True))
     matched = labelled_ticks(positions, is_long, middles, reaches)
-    rows: list[tuple[float, Any, bool]] = [
-        (at, long, n in matched)
+    misses = {n: abs(positions[n] - middles[label]) / lettering.height for n, label in matched.items()}
+    beside = [n for n in matched if misses[n] > 0.4]
+    centred = len(matched) - len(beside)
+    # Where labels are centred on their ticks, one that is beside a stroke has a tick that a marker hides.
+    beside = beside if centred > len(beside) else []
+    # But at a corner, the other axis's label may have run into it.
+    rough = [*rough, *(positions[n] for n in beside if n in corners)]
+    hidden = [matched.pop(n) for n in beside if n not in corners]
+    hidden += [n for n in {0, len(labels) - 1} if labels and n not in (*matched.values(), *hidden)]
+    unsure = list(unsure)
+    rows = [
+        (at, bool(long), n in matched)
         for n, (at, long) in enumerate(zip(positions, is_long, strict=True))
         if n in matched or n not in corners
     ]
-    # A marker may hide the tick of the first or the last label.
-    outermost = {int(pick(middles)) for pick in (np.argmin, np.argmax) if middles} - set(matched.values())
-    rows += [(middles[n], True, False) for n in outermost]
+    for n, label in enumerate(labels):
+        if lettering.is_along and lettering.width(label) > 6:  # These are labels that have run together.
+            unsure += list(positions[(label.left < positions) & (positions < label.right)])
+        elif n in hidden and not are_near(positions[list(matched)], np.array([middles[n]]), reaches[n]).any():
+            # No tick lies beyond a side of the frame.
+            at = float(np.clip(middles[n], *ends))
+            at = middles[n] if at in rough else at
+            rows.append((at, True, True))
+            rough.append(at)
     positions, long, labelled = np.reshape(sorted(rows), (-1, 3)).T
-    return Ticks(letter, positions, long > 0, labelled > 0, ends, SCANNED_TOLERANCE)
-
-
-def _strokes(side: Shades, threshold: float, ends: tuple[float, float], width: float) -> Floats:
-    """The narrow strokes that leave the axis at a right angle, between its ends, as rows of position and length."""
-    lengths = np.cumprod(side > threshold, axis=0).sum(axis=0)
-    groups, _ = ndimage.label(lengths >= _SHORTEST)
-    found = []
-    for (columns,) in ndimage.find_objects(groups):
-        own = lengths[columns]
-        tallest = columns.start + np.flatnonzero(own >= min(0.7 * own.max(), 15))
-        weights = side[: min(own.max(), 15), tallest].sum(axis=0)
-        position = float(np.average(tallest, weights=weights)) + 0.5
-        if np.ptp(tallest) < 2 * width + 4 and ends[0] + width + 2 < position < ends[1] - width - 2:
-            found.append((position, own.max()))
-    return np.array(found).reshape(-1, 2)
-
-
-def _are_long(lengths: Floats) -> Mask:
-    """Which ticks are major ones. One stroke alone does not set the length, since it may be part of a curve."""
-    return lengths >= 0.78 * float(np.sort(lengths)[-2:].min(initial=_GRID))
-
-
-def _labels(outside: Mask, letter: str, ends: tuple[float, float]) -> tuple[list[float], list[float]]:
-    """The middle of each word in the first row beside the axis, and how far from it its tick may be."""
-    labels, windows = components(outside)
-    boxes = [Box(columns.start, rows.start, columns.stop, rows.stop) for rows, columns in windows]
-    is_sign = [
-        4 < box.size < 130
-        and ends[0] - 70 < box.centre[0] < ends[1] + 70
-        and (box.top > 0 or (box.height > 12 and box.right > ends[0]))
-        for box in boxes
-    ]
-    heights = [
-        box.height if letter == "x" else box.width
-        for box, sign in zip(boxes, is_sign, strict=True)
-        if sign and box.top < _LABEL_GAP and min(box.width, box.height) > 3 and box.size > 9
-    ]
-    if not heights:
-        return [], []
-    height = float(np.quantile(heights, 0.7))
-    joint = (int(0.15 * height) + 1, int(0.62 * height) + 1)
-    signs = np.array([False, *is_sign])[labels]
-    words = ndimage.maximum_filter(signs, joint if letter == "x" else joint[::-1])
-    found = []
-    for window in components(words)[1]:
-        rows, columns = np.nonzero(signs[window])
-        box = Box.around(np.column_stack([columns + window[1].start, rows + window[0].start]) + 0.5)
-        is_tall = (box.height if letter == "x" else box.width) > 0.6 * height
-        if (
-            is_tall
-            and box.top < _LABEL_GAP
-            and ends[0] - 0.6 * height < box.centre[0] < ends[1] + 0.6 * height
-        ):
-            found.append(box)
-    first = min((box.top for box in found), default=0)
-    found = [box for box in found if box.top < first + (0.9 if letter == "x" else 1.6) * height]
-    return [box.centre[0] for box in found], [max(0.65 * height, 0.35 * box.width) for box in found]
+    is_labelled = (labelled > 0) & ~are_near(positions, np.array(unsure), 2 * width)
+    return ScannedSide(
+        Ticks(letter, positions, long > 0, is_labelled, ends, SCANNED_TOLERANCE, tuple(unsure), tuple(rough)),
+        width,
+        bool(np.median(lengths) >= GRID) if len(lengths) else True,
+        int(centred),
+        len(labels) - int(centred),
+        np.reshape([(label.centre[0], lettering.width(label)) for label in labels], (-1, 2)),
+        lettering.height,
+        gap + min((label.top for label in labels), default=0),
+    )
