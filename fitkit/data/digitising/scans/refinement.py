@@ -6,6 +6,8 @@ by more than its cost, and it is certain if every explanation without it is clea
 
 import numpy as np
 from scipy import ndimage
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from fitkit._util.arrays import Floats
 from fitkit.data.digitising.scans.ink import Shades
@@ -45,19 +47,32 @@ def refined(
         for marker in list(sheet.markers):
             if not revision.is_confirmed(marker):
                 revision.revise(marker)
-    return [_judged(revision, marker, templates[marker.kind], by_edges) for marker in sheet.markers]
+    is_new = _is_new(sheet.markers, by_edges, 0.4 * sheet.size)
+    return [
+        _judged(revision, marker, templates[marker.kind], is_new=new)
+        for marker, new in zip(sheet.markers, is_new, strict=True)
+    ]
 
 
-def _judged(revision: Revision, marker: Marker, template: Template, by_edges: list[Marker]) -> Match:
+def _is_new(markers: list[Marker], earlier: list[Marker], reach: float) -> list[bool]:
+    """Which markers are left over when each earlier one is paired with one within reach."""
+    distances = cdist(np.reshape(markers, (-1, 3))[:, 1:], np.array(earlier)[:, 1:], "chebyshev")
+    rows, columns = linear_sum_assignment(distances.clip(max=reach))
+    paired = set(rows[distances[rows, columns] < reach].tolist())
+    return [n not in paired for n in range(len(markers))]
+
+
+def _judged(revision: Revision, marker: Marker, template: Template, *, is_new: bool) -> Match:
     sheet = revision.sheet
     drawing = sheet.drawing(marker)
     visible, errors = drawing.visible_share(marker), drawing.weighted * drawing.residuals
     is_near = ndimage.maximum_filter(drawing.patch.placed(marker)[0] < 0.5, 3)
     lacking = errors[is_near & (drawing.residuals > 0)].sum()
     is_certain = revision.lead(marker) > _LEAST_LEAD * revision.cost + _LEAD_OVER_LACKING * lacking
-    if all(marker.distance(other) > 0.4 * sheet.size for other in by_edges):
-        # Edges seldom miss a marker in plain view. One that fits poorly is rather a letter or an error bar.
-        is_certain &= drawing.own_gain(marker) > 5 * visible**2 * errors[is_near].sum()
+    if is_new:
+        # Noise leaves thin slivers of misfit. Wider strokes are error bars, lines or letters, and a marker that the
+        # edges did not show may only be covering some of those.
+        is_certain &= drawing.own_gain(marker) > 2 * ndimage.grey_opening(errors, 3).sum()
     # Two markers in one place look like one that is printed a little heavier.
     twins = [m for m in drawing.markers if m.kind == marker.kind and m.distance(marker) < 0.07 * sheet.size]
     is_certain &= marker == max(twins, key=drawing.own_gain)

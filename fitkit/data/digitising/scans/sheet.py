@@ -16,10 +16,8 @@ _REACH = 0.6
 # Bare paper rules a marker out, while ink may be anything. The ragged edges of ink say the least.
 _WEIGHT_OF_PAPER = 2
 _DISCOUNT_OF_EDGES = 8
-# How far a white face reaches beyond a marker's silhouette, in pixels: none, up to its outline, or as a rim.
-_FACES = (None, -2, 2)
-# Markers with white faces can imitate more, so each step must lower the misfit by this much for each pixel of size.
-_COST_OF_FACE = 0.25
+# Markers with white faces can imitate more, so they must lower the misfit by this much for each pixel of size.
+_COST_OF_FACES = 0.25
 
 
 class Sheet:
@@ -38,7 +36,7 @@ class Sheet:
         self._silhouettes = np.array([_squared(template.silhouette, radius) for template in templates])
         inks = _sharpened(np.array([_squared(template.shades, radius) for template in templates]))
         shades = np.pad(shades, self.margin)
-        self.paper, self.stamps = 1 - _sharpened(shades), self._stamps(inks, None)
+        self.paper, self.stamps = 1 - _sharpened(shades), self._stamps(inks, is_opaque=False)
         is_marker = ndimage.maximum_filter(self.stamps.drawn(self.markers, shades.shape) < 0.7, 5)
         on_line = line_bands(shades, is_marker, self.size) * (4 * shades).clip(0, 1)
         self.weights = (
@@ -47,14 +45,12 @@ class Sheet:
             * (1 - on_line)
             * np.pad(trust, self.margin)
         ).astype(np.float32)
-        trials = []
-        for step, face in enumerate(_FACES):
-            self.stamps = self._stamps(inks, face)
-            self._settle()
-            trials.append(
-                (self._errors().sum() + step * _COST_OF_FACE * self.size, face, self.stamps, self.markers)
-            )
-        _, self._face, self.stamps, self.markers = min(trials, key=lambda trial: trial[0])
+        self._settle()
+        transparent, misfit = (self.stamps, self.markers), self._errors().sum()
+        self.stamps = self._stamps(inks, is_opaque=True)
+        self._settle()
+        if self._errors().sum() > misfit - _COST_OF_FACES * self.size:
+            self.stamps, self.markers = transparent
 
     def drawing(self, around: Marker) -> Drawing:
         patch = Patch(self.stamps, self.paper, self.weights, around.x, around.y)
@@ -86,9 +82,8 @@ class Sheet:
             own = terms[:, reach : reach + inks.shape[1], reach : reach + inks.shape[1]]
             sums[marker.kind] += ndimage.shift(own, (0, -(marker.y % 1), -(marker.x % 1)), order=1)
         is_near_ink = ndimage.maximum_filter(inks, (1, 3, 3)) > 0.1
-        self.stamps = self._stamps(
-            (inks + is_near_ink * sums[:, 0] / (sums[:, 1] + 1)).clip(0, 1), self._face
-        )
+        corrected = inks + is_near_ink * sums[:, 0] / (sums[:, 1] + 1)
+        self.stamps = self._stamps(corrected.clip(0, 1), is_opaque=self.stamps.is_opaque)
 
     def _errors(self) -> Shades:
         return np.asarray(
@@ -104,12 +99,10 @@ class Sheet:
                 drawing = drawing.aligned([drawing.markers[depth]])
             self.adopt(drawing)
 
-    def _stamps(self, inks: Shades, face: int | None) -> Stamps:
-        if face is None:
-            return Stamps(inks, np.zeros_like(inks), self._reach)
-        grow = ndimage.binary_dilation if face > 0 else ndimage.binary_erosion
-        areas = np.array([grow(each, iterations=abs(face)) for each in self._silhouettes], dtype=np.float32)
-        return Stamps(inks, (1 - inks) * ndimage.gaussian_filter(areas, (0, 0.7, 0.7)), self._reach)
+    def _stamps(self, inks: Shades, *, is_opaque: bool) -> Stamps:
+        insides = np.array([ndimage.binary_erosion(each, iterations=2) for each in self._silhouettes])
+        faces = (1 - inks) * ndimage.gaussian_filter(insides.astype(np.float32), (0, 0.7, 0.7))
+        return Stamps(inks, is_opaque * faces, self._reach)
 
 
 def _squared(picture: Shades | Mask, radius: int) -> Any:
