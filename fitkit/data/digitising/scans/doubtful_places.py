@@ -39,6 +39,11 @@ def unexplained(ink: Mask, pieces: list[Piece], matches: list[Match], size: floa
     return [np.array(piece.box.centre) for piece in (*thick, *holes, *alone)]
 
 
+def solid_piles(ink: Mask, size: float) -> list[Any]:
+    """The middles of areas of solid ink that could hide a whole marker."""
+    return [np.array(piece.box.centre) for piece in pieces_of(ndimage.minimum_filter(ink, int(1.3 * size)))]
+
+
 def far_from(matches: list[Match], places: list[Any], distance: float) -> list[Any]:
     """The places that have no marker within a distance."""
     centres = np.reshape([match.centre for match in matches], (-1, 2))

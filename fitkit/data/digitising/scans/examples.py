@@ -104,11 +104,25 @@ def _beside_thin_lines(ink: Mask, depth: Floats, radius: float) -> Iterator[Exam
             distance, solid = ndimage.distance_transform_edt(~piece.mask), depth[piece.window] > 0
             # A round marker is restored by `radius`, and a pointed one needs more.
             found = [
-                _example(ink, solid & (distance <= reach), piece, False)
+                _example(ink, _without_stubs(solid & (distance <= reach), 2 * radius), piece, False)
                 for reach in (radius + 0.8, 1.9 * radius)
             ]
             if any(found):
                 yield max(filter(None, found), key=lambda example: example.found.quality)
+
+
+def _without_stubs(silhouette: Mask, thickest: float) -> Mask:
+    """Without what is left of an error bar where it leaves a flat side, such as a triangle's base."""
+    trimmed = silhouette.copy()
+    for turn in range(4):
+        view = np.rot90(trimmed, turn)
+        widths = np.pad(view.sum(axis=1), 3)
+        side = int(np.argmax(widths > thickest))
+        stub = widths[:side][widths[:side] > 0]
+        # A corner widens steadily, and a stub does not.
+        if len(stub) > 3 and widths[side + 1] > 2.2 * stub[-3] and stub[-3] <= stub[1] + 2:
+            view[: side - 3] = False
+    return trimmed
 
 
 def _around_holes(ink: Mask, holes: Mask) -> Iterator[Example]:

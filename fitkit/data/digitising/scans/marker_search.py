@@ -1,7 +1,7 @@
 """The search for markers in a straightened scan: learn and match them, set aside text, and refine the rest."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,13 @@ import numpy as np
 from fitkit._util.arrays import Floats, Mask
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.scans.colours import Layer
-from fitkit.data.digitising.scans.doubtful_places import covered_by, far_from, thinned, unexplained
+from fitkit.data.digitising.scans.doubtful_places import (
+    covered_by,
+    far_from,
+    solid_piles,
+    thinned,
+    unexplained,
+)
 from fitkit.data.digitising.scans.ink import INKED, long_runs
 from fitkit.data.digitising.scans.lettering import Piece, legend_rows, pieces_of, possible_words
 from fitkit.data.digitising.scans.marker_templates import learn_templates
@@ -19,12 +25,22 @@ from fitkit.data.digitising.scans.silhouettes import STROKED
 
 # Lines that cross by chance look like a plus or a cross, but gain little: the least gain of one, and of a series.
 _LEAST_GAINS_OF_CROSSES = (0.14, 0.28)
+# Redrawing more markers than this would take minutes.
+MOST_REDRAWN = 1000
 
 
-def search_markers(
-    layers: list[Layer], frame: Box, line_width: float
-) -> tuple[list[Match], dict[int, list[Box]], Floats]:
-    """The data's markers, the legend's rows for each template, and the doubtful places."""
+@dataclass(frozen=True)
+class FoundMarkers:
+    """The data's markers, the legend's rows by the `id` of their template, and the doubtful places."""
+
+    matches: list[Match]
+    rows: dict[int, list[Box]]
+    doubtful: Floats
+    is_redrawn: bool
+
+
+def search_markers(layers: list[Layer], frame: Box, line_width: float) -> FoundMarkers:
+    """The markers in a frame."""
     within = np.zeros(layers[0].shades.shape, dtype=bool)
     within[int(frame.top) - 8 : int(frame.bottom) + 8, int(frame.left) - 8 : int(frame.right) + 8] = True
     templates = learn_templates([layer.shades * within for layer in layers], frame, line_width)
@@ -59,35 +75,17 @@ def search_markers(
 
     plotted = [match for n, match in enumerate(matches) if n not in samples and n not in unsure]
     aside = [matches[n] for n in (*samples, *unsure)]
-    ignored = [*text, *samples.values(), *(Box(*m.centre, *m.centre).grown(0.6 * size) for m in aside)]
-    redrawn = _redrawn(layers, plotted, aside, ignored, thinned(in_plot(near_misses + left_over), size / 2))
-    redrawn = _without_rims([match for match in redrawn if frame.grown(0.25 * size).holds(*match.point)])
-    data = [match for match in redrawn if match.is_certain]
-    doubtful = [match.centre for match in redrawn if not match.is_certain]
+    judged = plotted
+    if is_redrawn := len(plotted) <= MOST_REDRAWN:
+        ignored = [*text, *samples.values(), *(Box(*m.centre, *m.centre).grown(0.6 * size) for m in aside)]
+        judged = refined(layers, plotted, aside, ignored, thinned(in_plot(near_misses + left_over), size / 2))
+        judged = _without_rims([match for match in judged if frame.grown(0.25 * size).holds(*match.point)])
+    data = [match for match in judged if match.is_certain]
+    doubtful = [match.centre for match in judged if not match.is_certain]
     doubtful += [matches[n].centre for n in unsure]
     doubtful += far_from(data, [match.centre for match in plotted] + in_plot(near_misses), 0.4 * size)
-    doubtful += in_plot(unexplained(ink, pieces, data + aside, size))
-    return data, _rows_by_template(matches, samples), thinned(doubtful, size)
-
-
-def _redrawn(
-    layers: list[Layer], plotted: list[Match], aside: list[Match], ignored: list[Box], hints: Floats
-) -> list[Match]:
-    """The plotted markers after each colour has been refined. The markers `aside` only add their kinds."""
-    templates = {id(match.template): match.template for match in plotted + aside}.values()
-    all_ink, redrawn = np.sum([layer.shades for layer in layers], axis=0), []
-    for number in sorted({match.template.layer for match in plotted}):
-        shades = layers[number].shades
-        trust = (1 - all_ink + shades).clip(0, 1)
-        for box in ignored:
-            left, top, right, bottom = np.clip(box, 0, None).astype(int)
-            trust[top : bottom + 1, left : right + 1] = 0
-        for match in plotted:
-            if match.template.layer != number:  # Its white face may hide this colour.
-                trust[match.window] *= ~match.template.silhouette | (shades[match.window] > INKED)
-        own = [match for match in plotted if match.template.layer == number]
-        redrawn += refined(shades, trust, [each for each in templates if each.layer == number], own, hints)
-    return redrawn
+    doubtful += in_plot(unexplained(ink, pieces, data + aside, size) + solid_piles(ink, size))
+    return FoundMarkers(data, _rows_by_template(matches, samples), thinned(doubtful, size), is_redrawn)
 
 
 def _rows_by_template(matches: list[Match], samples: dict[int, Box]) -> dict[int, list[Box]]:

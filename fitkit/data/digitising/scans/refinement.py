@@ -1,4 +1,4 @@
-"""Correcting the markers of one colour by redrawing them, and comparing the result with the scan pixel by pixel.
+"""Correcting the markers by redrawing them, and comparing the result with the scan pixel by pixel.
 
 Edges find most markers, but in a pile they leave several explanations. Here a marker stays if it lowers the misfit
 by more than its cost, and it is certain if every explanation without it is clearly worse.
@@ -10,7 +10,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from fitkit._util.arrays import Floats
-from fitkit.data.digitising.scans.ink import Shades
+from fitkit.data.digitising.geometry import Box
+from fitkit.data.digitising.scans.colours import Layer
+from fitkit.data.digitising.scans.ink import INKED, Shades
 from fitkit.data.digitising.scans.marker_templates import Template
 from fitkit.data.digitising.scans.matching import Match
 from fitkit.data.digitising.scans.redrawing import Marker
@@ -25,9 +27,34 @@ _LEAD_OVER_LACKING = 0.4
 
 
 def refined(
+    layers: list[Layer], plotted: list[Match], aside: list[Match], ignored: list[Box], hints: Floats
+) -> list[Match]:
+    """The plotted markers, corrected colour by colour.
+
+    The markers `aside` only add their kinds, ink in the `ignored` boxes does not count, and `hints` are further
+    places to look at.
+    """
+    templates = {id(match.template): match.template for match in plotted + aside}.values()
+    all_ink, redrawn = np.sum([layer.shades for layer in layers], axis=0), []
+    for number in sorted({match.template.layer for match in plotted}):
+        shades = layers[number].shades
+        trust = (1 - all_ink + shades).clip(0, 1)
+        for box in ignored:
+            left, top, right, bottom = np.clip(box, 0, None).astype(int)
+            trust[top : bottom + 1, left : right + 1] = 0
+        for match in plotted:
+            if match.template.layer != number:  # Its white face may hide this colour.
+                trust[match.window] *= ~match.template.silhouette | (shades[match.window] > INKED)
+        own = [match for match in plotted if match.template.layer == number]
+        redrawn += _refined_layer(
+            shades, trust, [each for each in templates if each.layer == number], own, hints
+        )
+    return redrawn
+
+
+def _refined_layer(
     shades: Shades, trust: Shades, templates: list[Template], matches: list[Match], hints: Floats
 ) -> list[Match]:
-    """The markers after the search. `hints` are further places to look at, and `trust` is as for a `Sheet`."""
     kinds = {id(template): kind for kind, template in enumerate(templates)}
     markers = [
         Marker(kinds[id(m.template)], *m.centre.tolist()) for m in sorted(matches, key=lambda m: m.visible)

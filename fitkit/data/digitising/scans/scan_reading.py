@@ -9,7 +9,7 @@ from fitkit.data.digitising.marker_names import marker_name
 from fitkit.data.digitising.panel import FoundSeries, PanelContent
 from fitkit.data.digitising.scales import Axis
 from fitkit.data.digitising.scans.colours import colour_layers
-from fitkit.data.digitising.scans.marker_search import search_markers
+from fitkit.data.digitising.scans.marker_search import MOST_REDRAWN, FoundMarkers, search_markers
 from fitkit.data.digitising.scans.matching import Match
 from fitkit.data.digitising.scans.rims import with_rims_joined
 from fitkit.data.digitising.scans.straightening import Straightened
@@ -29,13 +29,14 @@ def read_scan(figure: Straightened, x: Axis, y: Axis, line_width: float, pixel: 
     )
     layers = with_rims_joined(layers)
     inner = Box(*(np.array(frame) - np.tile(corner, 2)))
-    matches, rows, doubtful = search_markers(layers, inner, line_width)
+    found = search_markers(layers, inner, line_width)
+    matches, rows = found.matches, found.rows
     # The ticks' scatter shows how exactly the figure was drawn and scanned.
     scatter = float(np.sqrt(np.mean(np.concatenate([x.residuals, y.residuals]) ** 2)))
     groups = defaultdict(list)
     for match in sorted(matches, key=lambda match: tuple(match.centre)):
         groups[id(match.template)].append(match)
-    series, warnings = [], _crowding_warnings(matches, len(doubtful))
+    series, warnings = [], _crowding_warnings(found)
     for key in sorted(
         groups, key=lambda key: (rows[key][0].top if rows.get(key) else np.inf, -len(groups[key]))
     ):
@@ -50,12 +51,17 @@ def read_scan(figure: Straightened, x: Axis, y: Axis, line_width: float, pixel: 
                 f"{len(rows[key])} symbols of the legend look like {name!r}, so that series may mix them."
             )
     notes = [f"the scan was turned by {figure.skew:.1f}° to straighten it."] * (abs(figure.skew) >= 0.05)
-    return PanelContent(figure.picture, frame, x, y, series, doubtful + corner + 0.5, warnings, notes)
+    return PanelContent(figure.picture, frame, x, y, series, found.doubtful + corner + 0.5, warnings, notes)
 
 
-def _crowding_warnings(matches: list[Match], doubtful: int) -> list[str]:
-    sentences = []
-    if doubtful:
+def _crowding_warnings(found: FoundMarkers) -> list[str]:
+    matches, sentences = found.matches, []
+    if not found.is_redrawn:
+        sentences.append(
+            f"with more than {MOST_REDRAWN} markers, those that overlap were not checked by redrawing them. More of "
+            "them may be missing, or in the wrong series."
+        )
+    if doubtful := len(found.doubtful):
         sentences.append(
             f"{count(doubtful, 'doubtful place')} may hold further markers, or markers whose series is unclear. "
             "Each is ringed in the picture, and is not among the points."

@@ -21,7 +21,7 @@ def assert_found(figure):
 def test_a_crowded_scan_of_one_bit(tmp_path):
     truth = ogata_scan(2, tmp_path)
     found = score(truth, digitise(truth.path, **truth.options), 0.005)
-    assert found.grouped >= 0.9 * max(found.true, found.found)
+    assert found.grouped >= 0.94 * max(found.true, found.found)
 
 
 @pytest.mark.parametrize("number", [1, 2, 3], ids=["kemp", "mohammadian", "seth"])
@@ -32,10 +32,9 @@ def test_published_pictures(shared, number):
 
 
 @pytest.mark.parametrize("seed", REFIT_SEEDS[:2], ids=["wide axes", "close axes"])
-def test_a_crowded_scan_moves_monde_s_constants_by_less_than_two_standard_errors(cli, tmp_path, seed):
-    """The aim of one standard error is met by only half of the seeds: see docs/digitising.md."""
+def test_a_crowded_scan_moves_monde_s_constants_by_less_than_one_standard_error(cli, tmp_path, seed):
     _, differences = refit_from_scan(simulated_monde_scan(seed, tmp_path))
-    assert max(map(abs, differences.values())) < 2
+    assert max(map(abs, differences.values())) < 1
     assert "can bias a fit" in (tmp_path / "datasets/monde-thermosyphon/campaign.toml").read_text("utf-8")
 
 
