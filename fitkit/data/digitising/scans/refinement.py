@@ -99,7 +99,8 @@ def _judged(revision: Revision, marker: Marker, template: Template, *, is_new: b
     if is_new:
         # Noise leaves thin slivers of misfit. Wider strokes are error bars, lines or letters, and a marker that the
         # edges did not show may only be covering some of those.
-        is_certain &= drawing.own_gain(marker) > 2 * ndimage.grey_opening(errors, 3).sum()
+        clutter = ndimage.grey_opening(errors, 3).sum()
+        is_certain &= drawing.own_gain(marker) > 2 * clutter and not sheet.has_error_bars
     # Two markers in one place look like one that is printed a little heavier.
     twins = [m for m in drawing.markers if m.kind == marker.kind and m.distance(marker) < 0.07 * sheet.size]
     is_certain &= marker == max(twins, key=drawing.own_gain)

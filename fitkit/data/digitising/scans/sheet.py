@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from fitkit._util.arrays import Floats, Mask
-from fitkit.data.digitising.scans.ink import Shades
+from fitkit.data.digitising.scans.error_bars import error_bar_bands
+from fitkit.data.digitising.scans.ink import INKED, Shades
 from fitkit.data.digitising.scans.line_tracing import line_bands
 from fitkit.data.digitising.scans.marker_templates import Template
 from fitkit.data.digitising.scans.redrawing import Drawing, Marker, Patch, Stamps
@@ -38,13 +39,11 @@ class Sheet:
         shades = np.pad(shades, self.margin)
         self.paper, self.stamps = 1 - _sharpened(shades), self._stamps(inks, is_opaque=False)
         is_marker = ndimage.maximum_filter(self.stamps.drawn(self.markers, shades.shape) < 0.7, 5)
-        on_line = line_bands(shades, is_marker, self.size) * (4 * shades).clip(0, 1)
-        self.weights = (
-            (1 + (_WEIGHT_OF_PAPER - 1) * self.paper)
-            / (1 + _DISCOUNT_OF_EDGES * np.square(np.gradient(shades)).sum(axis=0))
-            * (1 - on_line)
-            * np.pad(trust, self.margin)
-        ).astype(np.float32)
+        bars = self._error_bars(shades > INKED, templates)
+        self.has_error_bars = bool(bars.any())
+        self.weights = _weights(shades, bars | line_bands(shades, is_marker, self.size)) * np.pad(
+            trust, self.margin
+        )
         self._settle()
         transparent, misfit = (self.stamps, self.markers), self._errors().sum()
         self.stamps = self._stamps(inks, is_opaque=True)
@@ -85,6 +84,13 @@ class Sheet:
         corrected = inks + is_near_ink * sums[:, 0] / (sums[:, 1] + 1)
         self.stamps = self._stamps(corrected.clip(0, 1), is_opaque=self.stamps.is_opaque)
 
+    def _error_bars(self, ink: Mask, templates: list[Template]) -> Mask:
+        bars = np.zeros_like(ink)
+        for kind, template in enumerate(templates):
+            places = np.reshape([marker[1:] for marker in self.markers if marker.kind == kind], (-1, 2))
+            bars |= error_bar_bands(ink, np.rint(places + template.anchor).astype(int), template.size)
+        return bars
+
     def _errors(self) -> Shades:
         return np.asarray(
             self.weights * (self.paper - self.stamps.drawn(self.markers, self.paper.shape)) ** 2
@@ -103,6 +109,13 @@ class Sheet:
         insides = np.array([ndimage.binary_erosion(each, iterations=2) for each in self._silhouettes])
         faces = (1 - inks) * ndimage.gaussian_filter(insides.astype(np.float32), (0, 0.7, 0.7))
         return Stamps(inks, is_opaque * faces, self._reach)
+
+
+def _weights(shades: Shades, is_line: Mask) -> Shades:
+    """How much each pixel counts. Ink that a line explains does not."""
+    of_paper = 1 + (_WEIGHT_OF_PAPER - 1) * (1 - _sharpened(shades))
+    of_edges = 1 / (1 + _DISCOUNT_OF_EDGES * np.square(np.gradient(shades)).sum(axis=0))
+    return np.asarray(of_paper * of_edges * (1 - is_line * (4 * shades).clip(0, 1)), dtype=np.float32)
 
 
 def _squared(picture: Shades | Mask, radius: int) -> Any:

@@ -41,6 +41,11 @@ def short_error_bars(axes, n, x, y):
     axes.errorbar(x, y, 0.5 + 0.12 * x, fmt="k" + "oDs"[n], mfc="w", capsize=4, lw=1, ms=5)
 
 
+def small_with_error_bars(axes, n, x, y):
+    """Two triangles, one upside down, would cover a disc and the start of its bars."""
+    axes.errorbar(x, y, 1 + 0.15 * x, fmt="k" + "o^v"[n], capsize=2, lw=1, ms=4)
+
+
 def black_symbols(axes, n, x, y):
     axes.plot(x, y, "k" + "os^"[n], mfc="none" if n else "k", ms=7)
 
@@ -51,8 +56,9 @@ def black_symbols(axes, n, x, y):
         (dark_rims, {"blue filled circle", "orange filled square", "green filled triangle"}),
         (thick_error_bars, {"blue filled circle", "orange filled square", "green filled triangle"}),
         (short_error_bars, {"hollow circle", "hollow diamond", "hollow square"}),
+        (small_with_error_bars, {"filled circle", "filled triangle", "filled triangle down"}),
     ],
-    ids=["dark rims", "thick error bars", "short error bars"],
+    ids=["dark rims", "thick error bars", "short error bars", "small markers with error bars"],
 )
 def test_every_point_and_nothing_else(tmp_path, draw, names):
     figure, found = read_back(tmp_path, rows(3), draw)
