@@ -27,8 +27,7 @@ from fitkit.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "figures"
 FIRST_SEED = 2000
-# The rule for an unclear series was developed on seeds up to 2003.
-REFIT_SEEDS = range(2010, 2020)
+REFIT_SEEDS = range(2010, 2050)
 SHAPES = {"o": "circle", "s": "square", "^": "triangle", "v": "triangle down", "D": "diamond"}
 
 

@@ -37,7 +37,7 @@ def digitise(
     panel : int, optional
         Which pair of axes, counted from 1 in reading order. A page with several needs it.
     x_ticks, y_ticks : (first, last) or "FIRST:LAST", optional
-        The values of the first and the last major tick: from left to right, and from bottom to top.
+        The values of the first and the last labelled tick: from left to right, and from bottom to top.
     log : {"x", "y", "xy", "none"}, optional
         The logarithmic axes. By default the ticks tell.
     rotate : {90, 180, 270}, optional

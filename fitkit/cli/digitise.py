@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from fitkit.data.digitising.found import DigitisedFigure
 
-_TICKS = "The values of the first and the last major tick of {}, from {}. A scan needs them."
+_TICKS = "The values of the first and the last labelled tick of {}, from {}. A scan needs them."
 Page = Annotated[
     int | None, typer.Option("--page", metavar="N", help="The page of the file, counted from 1.")
 ]

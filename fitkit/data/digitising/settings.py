@@ -46,7 +46,7 @@ class FigureSettings:
                 raise InputError(f"--{letter}-ticks: a logarithmic axis has only positive values.")
 
     def ends(self, letter: str) -> tuple[float, float] | None:
-        """The values of the first and the last major tick of an axis."""
+        """The values of the first and the last labelled tick of an axis."""
         given = self.x_ticks if letter == "x" else self.y_ticks
         if given is None:
             return None
@@ -56,7 +56,7 @@ class FigureSettings:
             first = last = math.nan
         if not math.isfinite(last - first) or first == last:
             raise InputError(
-                f"--{letter}-ticks {given!r}: write the values of the first and the last major tick as "
+                f"--{letter}-ticks {given!r}: write the values of the first and the last labelled tick as "
                 "FIRST:LAST, such as 0:90 or 1e-2:1e3."
             )
         return first, last

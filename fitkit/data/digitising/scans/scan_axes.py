@@ -19,7 +19,7 @@ def scanned_axis(ticks: Ticks, side: ScannedSide, settings: FigureSettings) -> A
     if (ends := settings.ends(letter)) is None:
         raise InputError(
             "this figure is a scan, and its tick labels are not read. Give the values of the first and the last "
-            "major tick of each axis, as in --x-ticks 0:10 --y-ticks 1:1000."
+            "labelled tick of each axis, as in --x-ticks 0:10 --y-ticks 1:1000."
         )
     axis = axis_from_ends(ticks, ends, settings.is_log(letter))
     if ticks.is_labelled.sum() + len(ticks.unsure) < 2:

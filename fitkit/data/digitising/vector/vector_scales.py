@@ -122,11 +122,11 @@ def _label_places(line: AxisLine) -> list[Floats]:
 
 def _refusal(line: AxisLine) -> str:
     letter, texts = line.ticks.letter, [word.text for word in line.labels]
-    advice = f"Give the values of its first and last major tick, as in --{letter}-ticks 0:10."
+    advice = f"Give the values of its first and last labelled tick, as in --{letter}-ticks 0:10."
     if UNREADABLE in texts:
         return (
             "the tick labels are drawn as outlines, and cannot be read. Give the values of the first and last "
-            "major tick of each axis, as in --x-ticks 0:10 --y-ticks 1:1000."
+            "labelled tick of each axis, as in --x-ticks 0:10 --y-ticks 1:1000."
         )
     if len(texts) < 2:
         return f"the {letter} axis has fewer than two labels that can be read. {advice}"
