@@ -12,6 +12,7 @@ from fitkit.data.digitising.scans.colours import colour_layers
 from fitkit.data.digitising.scans.marker_search import MOST_REDRAWN, FoundMarkers, search_markers
 from fitkit.data.digitising.scans.matching import Match
 from fitkit.data.digitising.scans.rims import with_rims_joined
+from fitkit.data.digitising.scans.shading import without_shading
 from fitkit.data.digitising.scans.straightening import Straightened
 from fitkit.errors import count
 
@@ -24,10 +25,9 @@ def read_scan(figure: Straightened, x: Axis, y: Axis, line_width: float, pixel: 
     frame = figure.frame
     region = frame.grown(_BEYOND)
     corner = np.array(region[:2])
-    layers = colour_layers(
-        figure.absorbed[:, int(region.top) : int(region.bottom), int(region.left) : int(region.right)]
-    )
-    layers = with_rims_joined(layers)
+    absorbed = without_shading(figure.picture, figure.absorbed)
+    inside = absorbed[:, int(region.top) : int(region.bottom), int(region.left) : int(region.right)]
+    layers = with_rims_joined(colour_layers(inside))
     inner = Box(*(np.array(frame) - np.tile(corner, 2)))
     found = search_markers(layers, inner, line_width)
     matches, rows = found.matches, found.rows

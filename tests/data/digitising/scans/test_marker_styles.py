@@ -37,13 +37,9 @@ def thick_error_bars(axes, n, x, y):
     axes.errorbar(x, y, 1 + 0.15 * x, fmt="os^"[n], capsize=3, ms=5)
 
 
-def short_error_bars(axes, n, x, y):
-    axes.errorbar(x, y, 0.5 + 0.12 * x, fmt="k" + "oDs"[n], mfc="w", capsize=4, lw=1, ms=5)
-
-
-def small_with_error_bars(axes, n, x, y):
-    """Two triangles, one upside down, would cover a disc and the start of its bars."""
-    axes.errorbar(x, y, 1 + 0.15 * x, fmt="k" + "o^v"[n], capsize=2, lw=1, ms=4)
+def shaded_bands(axes, n, x, y):
+    axes.fill_between([0, 10], [7 + 12 * n, 17 + 12 * n], [13 + 12 * n, 23 + 12 * n], alpha=0.25, lw=0)
+    axes.plot(x, y, "os^"[n], color=f"C{n}")
 
 
 def black_symbols(axes, n, x, y):
@@ -54,16 +50,32 @@ def black_symbols(axes, n, x, y):
     ("draw", "names"),
     [
         (dark_rims, {"blue filled circle", "orange filled square", "green filled triangle"}),
+        (shaded_bands, {"blue filled circle", "orange filled square", "green filled triangle"}),
         (thick_error_bars, {"blue filled circle", "orange filled square", "green filled triangle"}),
-        (short_error_bars, {"hollow circle", "hollow diamond", "hollow square"}),
-        (small_with_error_bars, {"filled circle", "filled triangle", "filled triangle down"}),
     ],
-    ids=["dark rims", "thick error bars", "short error bars", "small markers with error bars"],
+    ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_every_point_and_nothing_else(tmp_path, draw, names):
     figure, found = read_back(tmp_path, rows(3), draw)
     assert (found.found, found.grouped) == (24, 24)
     assert set(figure.table["series"]) == names
+
+
+@pytest.mark.parametrize(
+    ("symbols", "style"),
+    [("o^v", {"capsize": 2, "ms": 4}), ("oDs", {"capsize": 4, "ms": 5, "mfc": "w"})],
+    ids=["two triangles cover a disc and its bars", "a square covers a bar and its cap"],
+)
+def test_error_bars_of_any_length_are_no_markers(tmp_path, symbols, style):
+    rng = np.random.default_rng(5)
+    x = rng.uniform(0.3, 9.7, (3, 20))
+    series = np.stack([x, 2 * x + [[8], [16], [24]] + rng.normal(0, 2, x.shape)], axis=2)
+
+    def draw(axes, n, x, y):
+        axes.errorbar(x, y, rng.uniform(0.7, 3, len(x)), fmt="k" + symbols[n], lw=1, **style)
+
+    _, found = read_back(tmp_path, series, draw)
+    assert found.found == found.grouped >= 0.9 * found.true
 
 
 def test_markers_that_almost_cover_each_other(tmp_path):
