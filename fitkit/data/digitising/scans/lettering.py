@@ -130,6 +130,16 @@ def legend_rows(
     return samples, [n for n in unsure if n not in samples]
 
 
+def to_end_of_text(row: Box, ink: Mask) -> Box:
+    """A legend's row, continued to the right up to a gap. A digit after a decimal point may not count as a word."""
+    band = ink[max(int(row.top + 0.2 * row.height), 0) : int(row.bottom - 0.2 * row.height)]
+    margin, right = 0.25 * row.height, row.right
+    for column in np.flatnonzero(band.sum(axis=0) > 1).tolist():
+        if right - margin < column < min(right + 1.2 * margin, row.right + 3 * row.height):
+            right = column + margin
+    return row._replace(right=right)
+
+
 def _text_beside(centres: Floats, size: float, words: list[Box], side: int) -> dict[int, tuple[float, Box]]:
     found = {}
     for n, (x, y) in enumerate(centres):

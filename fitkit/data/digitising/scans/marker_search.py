@@ -17,7 +17,13 @@ from fitkit.data.digitising.scans.doubtful_places import (
     unexplained,
 )
 from fitkit.data.digitising.scans.ink import INKED, long_runs
-from fitkit.data.digitising.scans.lettering import Piece, legend_rows, pieces_of, possible_words
+from fitkit.data.digitising.scans.lettering import (
+    Piece,
+    legend_rows,
+    pieces_of,
+    possible_words,
+    to_end_of_text,
+)
 from fitkit.data.digitising.scans.marker_templates import learn_templates
 from fitkit.data.digitising.scans.matching import Match, find_matches
 from fitkit.data.digitising.scans.refinement import refined
@@ -85,14 +91,14 @@ def search_markers(layers: list[Layer], frame: Box, line_width: float) -> FoundM
     doubtful += [matches[n].centre for n in unsure]
     doubtful += far_from(data, [match.centre for match in plotted] + in_plot(near_misses), 0.4 * size)
     doubtful += in_plot(unexplained(ink, pieces, data + aside, size) + solid_piles(ink, size))
-    return FoundMarkers(data, _rows_by_template(matches, samples), thinned(doubtful, size), is_redrawn)
+    return FoundMarkers(data, _rows_by_template(matches, samples, ink), thinned(doubtful, size), is_redrawn)
 
 
-def _rows_by_template(matches: list[Match], samples: dict[int, Box]) -> dict[int, list[Box]]:
+def _rows_by_template(matches: list[Match], samples: dict[int, Box], ink: Mask) -> dict[int, list[Box]]:
     rows: dict[int, list[Box]] = defaultdict(list)
     for n in sorted(samples, key=lambda n: -matches[n].gain):
         if not any(row.holds(*matches[n].centre) for row in rows[id(matches[n].template)]):
-            rows[id(matches[n].template)].append(samples[n])
+            rows[id(matches[n].template)].append(to_end_of_text(samples[n], ink))
     return rows
 
 
