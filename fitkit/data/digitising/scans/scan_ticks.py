@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from fitkit._util.arrays import Floats
 from fitkit.data.digitising.geometry import Box
@@ -52,7 +51,7 @@ class SideView:
     @classmethod
     def of(cls, figure: Straightened, letter: str, *, is_opposite: bool = False) -> "SideView":
         """The bottom or the left axis, or the side opposite to it."""
-        darkness, frame = ndimage.gaussian_filter(figure.absorbed.max(axis=0), 0.7), figure.frame
+        darkness, frame = figure.darkness, figure.frame
         level = figure.origin[1]
         if letter == "y":
             darkness, size = darkness.T[::-1], darkness.shape[1]

@@ -22,6 +22,8 @@ def without_shading(picture: Image.Image, absorbed: Shades) -> Shades:
     # The blurred gaps in a pile of markers are pale too, but they are small.
     is_bare = is_pale & ((behind - smooth) < 0.05 * white).all(axis=0)
     is_shaded = is_pale & (ndimage.uniform_filter(is_bare.astype(np.float32), _LEAST_WIDTH) > 0.15)
+    if not is_shaded.any():
+        return absorbed
     is_shaded = ndimage.maximum_filter(is_shaded, 9)
     # A marker keeps the hue that it has on white paper.
     hue, amount = (1 - light / white).clip(0), (1 - light / behind).max(axis=0).clip(0)

@@ -41,9 +41,8 @@ class Sheet:
         is_marker = ndimage.maximum_filter(self.stamps.drawn(self.markers, shades.shape) < 0.7, 5)
         bars = self._error_bars(shades > INKED, templates)
         self.has_error_bars = bool(bars.any())
-        self.weights = _weights(shades, bars | line_bands(shades, is_marker, self.size)) * np.pad(
-            trust, self.margin
-        )
+        is_line = bars | line_bands(shades, is_marker, self.size)
+        self.weights = _weights(shades, self.paper, is_line) * np.pad(trust, self.margin)
         self._settle()
         transparent, misfit = (self.stamps, self.markers), self._errors().sum()
         self.stamps = self._stamps(inks, is_opaque=True)
@@ -111,9 +110,9 @@ class Sheet:
         return Stamps(inks, is_opaque * faces, self._reach)
 
 
-def _weights(shades: Shades, is_line: Mask) -> Shades:
+def _weights(shades: Shades, paper: Shades, is_line: Mask) -> Shades:
     """How much each pixel counts. Ink that a line explains does not."""
-    of_paper = 1 + (_WEIGHT_OF_PAPER - 1) * (1 - _sharpened(shades))
+    of_paper = 1 + (_WEIGHT_OF_PAPER - 1) * paper
     of_edges = 1 / (1 + _DISCOUNT_OF_EDGES * np.square(np.gradient(shades)).sum(axis=0))
     return np.asarray(of_paper * of_edges * (1 - is_line * (4 * shades).clip(0, 1)), dtype=np.float32)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PIL import Image
@@ -27,6 +28,11 @@ class Straightened:
     origin: tuple[float, float]
     scale: float
     skew: float
+
+    @cached_property
+    def darkness(self) -> Shades:
+        """The ink of any colour, slightly smoothed."""
+        return np.asarray(ndimage.gaussian_filter(self.absorbed.max(axis=0), 0.7))
 
 
 def straightened(picture: Image.Image, outline: Outline) -> Straightened:
