@@ -13,7 +13,7 @@ from fitkit.errors import InputError
 # The share of all ticks that lie at round values on the right scale, and the share that speaks against a scale.
 _LEAST_SHARE = 0.79
 _POOR_SHARE = 0.6
-_COMPARE = "Compare the values in the picture with the printed ones."
+COMPARE_ADVICE = "Compare the values in the picture with the printed ones."
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ def axis_from_ends(ticks: Ticks, values: tuple[float, float], is_log: bool | Non
         fewer = _without_an_end(ticks, major, values, is_log) if len(major) > 6 else []
         if len(fewer) == 1 and fewer[0].axis.is_log and not fewer[0].unused:
             return _exact(fewer[0].axis, ticks).warned(
-                f"{_given(letter, values)} fits only without the first or the last labelled tick. {_COMPARE}"
+                f"{ticks_option(letter, values)} fits only without the first or the last labelled tick. "
+                f"{COMPARE_ADVICE}"
             )
         raise InputError(_misfit(ticks, major, values, is_log))
     best, axis = found[0], _exact(found[0].axis, ticks)
@@ -68,7 +69,8 @@ def axis_from_ends(ticks: Ticks, values: tuple[float, float], is_log: bool | Non
     return axis.warned(doubt) if doubt else axis
 
 
-def _given(letter: str, values: tuple[float, float]) -> str:
+def ticks_option(letter: str, values: tuple[float, float]) -> str:
+    """The end values as the user would write them."""
     return f"--{letter}-ticks {values[0]:g}:{values[1]:g}"
 
 
@@ -77,21 +79,24 @@ def _doubt(
 ) -> str | None:
     """The weightiest reason to doubt the best hypothesis."""
     best, axis = found[0], found[0].axis
-    given = _given(ticks.letter, values)
+    given = ticks_option(ticks.letter, values)
     if best.step_rank == UNUSUAL and axis.is_log:
         return f"{given} gives the labelled ticks unusual values. Check the values."
     if best.step_rank == UNUSUAL:
         step = abs(np.diff(axis.values)).min()
         return f"{given} makes the step between ticks {step:.4g}, which is unusual. Check the values."
     if best.unlabelled_ends:
-        return f"{given} gives round values only if it includes a tick or corner where no label was found. {_COMPARE}"
+        return (
+            f"{given} gives round values only if it includes a tick or corner where no label was found. "
+            f"{COMPARE_ADVICE}"
+        )
     if any(
         other.rank[:2] == best.rank[:2] and _differ(other.axis, axis, ticks) and other.ends != best.ends
         for other in found
     ):
         return (
             f"{given} was taken to mean the first and the last labelled tick, but would also suit a tick or "
-            f"corner next to them. {_COMPARE}"
+            f"corner next to them. {COMPARE_ADVICE}"
         )
     if best.unused:
         return f"with {given}, a labelled tick has no round value, and was not used. Check the picture."
@@ -105,9 +110,11 @@ def _doubt(
     if best.explained < _POOR_SHARE and len(ticks.positions) > len(major) + 4:
         return f"with {given}, the minor ticks do not have round values. Check the values and --log."
     if best.step_rank and _without_an_end(ticks, major, values, is_log):
-        return f"{given} would give rounder values without the first or the last labelled tick. {_COMPARE}"
+        return (
+            f"{given} would give rounder values without the first or the last labelled tick. {COMPARE_ADVICE}"
+        )
     if np.isin(axis.positions, ticks.rough).any() and _exact(axis, ticks) is axis:
-        return f"a tick of the {ticks.letter} axis was not found, so its place is only estimated. {_COMPARE}"
+        return f"a tick of the {ticks.letter} axis was not found, so its place is only estimated. {COMPARE_ADVICE}"
     return None
 
 
@@ -200,7 +207,7 @@ def _outer_ticks(ticks: Ticks, major: Floats, end: int) -> list[float]:
 
 def _misfit(ticks: Ticks, major: Floats, values: tuple[float, float], is_log: bool | None) -> str:
     letter = ticks.letter
-    start = f"with {_given(letter, values)}, the {len(major)} major ticks of the {letter} axis"
+    start = f"with {ticks_option(letter, values)}, the {len(major)} major ticks of the {letter} axis"
     if is_log is not None and _hypotheses(ticks, major, values, not is_log):
         stated, other = ("logarithmic", "linear") if is_log else ("linear", "logarithmic")
         return f"{start} fit a {other} scale, and not the {stated} one that was stated. Correct --log."

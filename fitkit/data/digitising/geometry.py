@@ -20,6 +20,11 @@ class Box(NamedTuple):
         return cls(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
     @classmethod
+    def of_window(cls, rows: slice, columns: slice) -> "Box":
+        """The box of a part of a picture."""
+        return cls(columns.start, rows.start, columns.stop, rows.stop)
+
+    @classmethod
     def union(cls, boxes: Iterable["Box"]) -> "Box":
         """The smallest box that holds the boxes."""
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)

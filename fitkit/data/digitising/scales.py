@@ -134,3 +134,8 @@ def share_explained(axis: Axis, ticks: Ticks) -> float:
         slack = min(ticks.slack, np.median(between) / 6) if len(between) else ticks.slack
         shares.append((np.abs(axis.position(rounded) - ticks.positions) <= slack).mean())
     return float(max(shares))
+
+
+def borrowed_labels_note(letter: str) -> str:
+    """The note for an axis that is calibrated with another panel's labels."""
+    return f"the {letter} axis has no labels, so those of the panel in line with it were used."

@@ -91,7 +91,7 @@ def _beside_thin_lines(ink: Mask, depth: Floats, radius: float) -> Iterator[Exam
     margin = int(2 * radius) + 1
     labels, windows = components(depth > radius)
     for number, (rows, columns) in enumerate(windows, 1):
-        box = Box(columns.start, rows.start, columns.stop, rows.stop).grown(margin)
+        box = Box.of_window(rows, columns).grown(margin)
         if (
             box.size < LARGEST + 2 * radius
             and min(box.width, box.height) > 2 * margin + 2

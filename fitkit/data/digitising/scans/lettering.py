@@ -37,7 +37,7 @@ def pieces_of(ink: Mask) -> list[Piece]:
     labels, windows = components(ink)
     areas = np.bincount(labels.ravel())[1:]
     return [
-        Piece(Box(columns.start, rows.start, columns.stop, rows.stop), labels[rows, columns] == index + 1)
+        Piece(Box.of_window(rows, columns), labels[rows, columns] == index + 1)
         for index in np.argsort(-areas)[:_MOST_PIECES]
         if areas[index] >= 10
         for rows, columns in [windows[index]]

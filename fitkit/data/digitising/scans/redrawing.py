@@ -174,14 +174,10 @@ class Drawing:
         other = self.without([marker]).including(marker)
         return other if other.misfit < self.misfit - 0.05 else self
 
-    def own_change(self, marker: Marker) -> Shades:
-        """How the paper would change without a marker."""
-        depth = self.markers.index(marker)
-        return self.through[depth + 1] * (self.below[depth] - self.below[depth + 1])
-
     def own_gain(self, marker: Marker) -> float:
         """How much the misfit would rise without a marker."""
-        return self._rise(self.own_change(marker))
+        depth = self.markers.index(marker)
+        return self._rise(self.through[depth + 1] * (self.below[depth] - self.below[depth + 1]))
 
     def exposure(self, marker: Marker) -> Shades:
         """At each pixel, how much of a change in a marker's ink would show."""

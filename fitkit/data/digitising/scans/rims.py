@@ -8,12 +8,12 @@ from scipy import ndimage
 
 from fitkit._util.arrays import Floats, Mask
 from fitkit.data.digitising.scans.colours import Layer
+from fitkit.data.digitising.scans.examples import LARGEST
 from fitkit.data.digitising.scans.ink import INKED, Shades
 from fitkit.data.digitising.scans.lettering import Piece, pieces_of
 
 # In pixels of the straightened figure.
 _WIDEST_RIM = 9
-_LARGEST_FACE = 75
 _MOST_FACES = 60
 
 
@@ -38,7 +38,7 @@ def _faces(shades: Shades) -> list[Piece]:
     return [
         piece
         for piece in pieces_of(shades > INKED)
-        if piece.box.size < min(_LARGEST_FACE, 2 * min(piece.mask.shape))
+        if piece.box.size < min(LARGEST, 2 * min(piece.mask.shape))
         and piece.mask[round(piece.box.height / 2), round(piece.box.width / 2)]
         and piece.mask.sum() > max(30, 0.4 * piece.mask.size)
     ]

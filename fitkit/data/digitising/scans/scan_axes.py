@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.data.digitising.end_values import axis_from_ends
+from fitkit.data.digitising.end_values import COMPARE_ADVICE, axis_from_ends, ticks_option
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.scales import Axis, Ticks
 from fitkit.data.digitising.scans.scan_ticks import ScannedSide, scanned_side
@@ -29,8 +29,7 @@ def scanned_axis(ticks: Ticks, side: ScannedSide, settings: FigureSettings) -> A
         )
     if not side.has_labels and not axis.warnings:
         return axis.warned(
-            f"the labels of the {letter} axis were not clearly told from other ink. "
-            "Compare the values in the picture with the printed ones."
+            f"the labels of the {letter} axis were not clearly told from other ink. {COMPARE_ADVICE}"
         )
     order = _order_of_labels(axis, side)
     # Swapped values suit evenly spaced ticks as well as the right ones, and are commoner than a reversed axis.
@@ -38,7 +37,7 @@ def scanned_axis(ticks: Ticks, side: ScannedSide, settings: FigureSettings) -> A
         sense = "falls" if ends[0] > ends[1] else "rises"
         evidence = ", but the lengths of its labels suggest the opposite" if order else ""
         return axis.warned(
-            f"with --{letter}-ticks {ends[0]:g}:{ends[1]:g}, the {letter} axis {sense} {_DIRECTIONS[letter]}"
+            f"with {ticks_option(letter, ends)}, the {letter} axis {sense} {_DIRECTIONS[letter]}"
             f"{evidence}. If the values are swapped, give {ends[1]:g}:{ends[0]:g}."
         )
     return axis

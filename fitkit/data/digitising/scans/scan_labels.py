@@ -42,9 +42,7 @@ class Lettering:
 
 def lettering_beside(outside: Mask, letter: str, ends: tuple[float, float], *, is_strict: bool) -> Lettering:
     """The signs in the ink beside an axis. With `is_strict`, none may touch the axis or its ticks."""
-    boxes = [
-        Box(columns.start, rows.start, columns.stop, rows.stop) for rows, columns in components(outside)[1]
-    ]
+    boxes = [Box.of_window(rows, columns) for rows, columns in components(outside)[1]]
     # What touches the axis or its ticks is a part of the drawing, unless it is as tall as a digit.
     boxes = [
         box

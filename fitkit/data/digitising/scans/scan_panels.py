@@ -9,7 +9,7 @@ from PIL import Image
 from fitkit._util.arrays import Floats, Mask
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.panel import Panel, PanelContent
-from fitkit.data.digitising.scales import Ticks
+from fitkit.data.digitising.scales import Ticks, borrowed_labels_note
 from fitkit.data.digitising.scans.frame_search import Outline, corners_of, outline_searches
 from fitkit.data.digitising.scans.ink import plain_if_grey
 from fitkit.data.digitising.scans.scan_axes import scanned_axis, second_axis_warnings
@@ -164,7 +164,7 @@ def _read(
         ticks, owner = _labelled(panel, letter, panels) or (side.ticks, panel)
         axes.append(scanned_axis(ticks, owner.sides[letter], settings))
         if owner is not panel:
-            notes.append(f"the {letter} axis has no labels, so those of the panel in line with it were used.")
+            notes.append(borrowed_labels_note(letter))
     width = min(side.line_width for side in panel.sides.values())
     content = read_scan(figure, axes[0], axes[1], width, figure.scale * enlargement)
     others = [panel.box_of(other) for other in panels if other is not panel and not panel.is_divided]

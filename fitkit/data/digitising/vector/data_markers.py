@@ -1,7 +1,5 @@
 """Which of a page's markers are the points of one panel, with a warning wherever that is in doubt."""
 
-from itertools import groupby
-
 from fitkit.data.digitising.geometry import Box
 from fitkit.data.digitising.vector.outlines import LARGEST_MARKER
 from fitkit.data.digitising.vector.page_content import PageContent
@@ -52,16 +50,15 @@ def _with_overhang(markers: list[Marker], box: Box, boxes: list[Box], warnings: 
 
     R's axes, and trimmed ones, end at their last tick. Markers farther off may be past a break in an axis.
     """
-    inside = [_is_in_any(marker, [box]) for marker in markers]
-    styles = {marker.style for marker, is_inside in zip(markers, inside, strict=True) if is_inside}
+    inside = {id(marker) for marker in markers if _is_in_any(marker, [box])}
+    styles = {marker.style for marker in markers if id(marker) in inside}
     near, beside = box.grown(_OVERHANG * box.size), box.grown(box.size)
     own, strays = [], 0
-    for _, members in groupby(zip(markers, inside, _run_numbers(markers), strict=True), lambda each: each[2]):
-        run = list(members)
-        is_own_run = any(is_inside for _, is_inside, _ in run)
-        is_loose = len(run) > 1 and not any(_is_in_any(marker, boxes) for marker, *_ in run)
-        for marker, is_inside, _ in run:
-            if is_inside:
+    for run in _runs(markers):
+        is_own_run = any(id(marker) in inside for marker in run)
+        is_loose = len(run) > 1 and not any(_is_in_any(marker, boxes) for marker in run)
+        for marker in run:
+            if id(marker) in inside:
                 own.append(marker)
             elif marker.style in styles and not _is_in_any(marker, boxes):
                 if is_own_run and near.holds(*marker.anchors[0]):
@@ -76,12 +73,14 @@ def _with_overhang(markers: list[Marker], box: Box, boxes: list[Box], warnings: 
     return own
 
 
-def _run_numbers(markers: list[Marker]) -> list[int]:
-    """The same number for markers that are drawn one after the other, with little or nothing in between."""
-    numbers: list[int] = []
-    for n, marker in enumerate(markers):
-        numbers.append(numbers[-1] + (marker.first_order - markers[n - 1].last_order > 2) if n else 0)
-    return numbers
+def _runs(markers: list[Marker]) -> list[list[Marker]]:
+    """The markers, grouped where they are drawn one after the other with little or nothing in between."""
+    runs: list[list[Marker]] = []
+    for marker in markers:
+        if not runs or marker.first_order - runs[-1][-1].last_order > 2:
+            runs.append([])
+        runs[-1].append(marker)
+    return runs
 
 
 def _in_white_boxes(markers: list[Marker], box: Box, page: PageContent) -> list[Marker]:
@@ -95,10 +94,9 @@ def _in_white_boxes(markers: list[Marker], box: Box, page: PageContent) -> list[
         and inner.intersection(each.box) == each.box
         and is_white_box(each)
     ]
-    runs = groupby(zip(markers, _run_numbers(markers), strict=True), lambda each: each[1])
     return [
         marker
-        for run in ([marker for marker, _ in members] for _, members in runs)
+        for run in _runs(markers)
         if any(
             card.order < run[0].first_order and all(_is_in_any(m, [card.box]) for m in run) for card in cards
         )

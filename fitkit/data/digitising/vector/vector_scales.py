@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit._util.arrays import Floats
 from fitkit.data.digitising.end_values import axis_from_ends
-from fitkit.data.digitising.scales import Axis, axis_from_labels, share_explained
+from fitkit.data.digitising.scales import Axis, axis_from_labels, borrowed_labels_note, share_explained
 from fitkit.data.digitising.settings import FigureSettings
 from fitkit.data.digitising.vector.axis_lines import AxisLine, has_same_ticks
 from fitkit.data.digitising.vector.end_labels import end_label, has_factor_in_title
@@ -35,7 +35,7 @@ def calibrated(
     owner = frame if getattr(frame, letter).labels else _sharing(letter, frame, frames) or frame
     line: AxisLine = getattr(owner, letter)
     if owner is not frame:
-        notes.append(f"the {letter} axis has no labels, so those of the panel in line with it were used.")
+        notes.append(borrowed_labels_note(letter))
     mark = shown_decimal_mark(line.labels) or shown_decimal_mark(owner.x.labels + owner.y.labels)
     readings = [axis for each in mark or ".," if (axis := _from_labels(line, each, settings.is_log(letter)))]
     if ends := settings.ends(letter):
